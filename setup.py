@@ -1,0 +1,46 @@
+from glob import glob
+
+from setuptools import find_packages, setup
+
+setup(
+    name="lp_tracker",
+    version="0.1.0",
+    description="Multi-object tracking by label propagation, with cues that are only sometimes readable",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["lp_tracker*"]),
+    package_data={"": ["py.typed", "*.yaml", "modules/track/*.yaml"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", glob("resource/*")),
+        ("share/lp_tracker", glob("package.xml")),
+        ("share/lp_tracker/launch", glob("launch/*.py")),
+        ("share/lp_tracker/config", glob("config/*.*")),
+        # ROS looks for executables here. The usual `install_scripts` option would move the commands out of bin/ too.
+        ("lib/lp_tracker", glob("scripts/*_node")),
+    ],
+    install_requires=[
+        "numpy>=1.21",
+        "scipy>=1.8",
+        "numba>=0.55",
+        "opencv-python-headless>=4.5",
+        "PyYAML>=5.4",
+        "rosbags>=0.11.9",
+        "motmetrics>=1.4",
+        "click>=8.0",
+        "tqdm>=4.57",
+    ],
+    extras_require={
+        "eval": ["trackeval"],
+        "cluster": ["dask[distributed]"],
+        "roboflow": ["trackers>=2.6.1"],
+        "tracklab": ["tracklab>=1.3.24"],
+        "test": ["pytest", "hypothesis"],
+    },
+    entry_points={
+        "console_scripts": [
+            "lp-tracker = lp_tracker._cli.main:main",
+            "lp-trackers = lp_tracker.plugins._trackers_command:main",
+        ],
+        "tracklab_plugin": ["lp_tracker = lp_tracker.plugins._tracklab_configs"],
+    },
+)
