@@ -1,0 +1,56 @@
+"""Multi-object tracking by label propagation. Only the names in `__all__`, and `plugins`, are public."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from lp_tracker._config import Config
+from lp_tracker._errors import InputError, TimeJumpError
+
+if TYPE_CHECKING:
+    from lp_tracker._cues import Readings
+    from lp_tracker._detections import Detections
+    from lp_tracker._formats.inputs import read
+    from lp_tracker._offline import track
+    from lp_tracker._online import OnlineTracker, warm_up
+    from lp_tracker._results import Result, Step, Tracks
+    from lp_tracker._rig.cameras import Camera, Rig
+
+__all__ = [
+    "Camera",
+    "Config",
+    "Detections",
+    "InputError",
+    "OnlineTracker",
+    "Readings",
+    "Result",
+    "Rig",
+    "Step",
+    "TimeJumpError",
+    "Tracks",
+    "read",
+    "track",
+    "warm_up",
+]
+
+# Imported on first use, so that a command that only prints its help does not wait for numba.
+_HOMES = {
+    "_cues": ("Readings",),
+    "_detections": ("Detections",),
+    "_formats.inputs": ("read",),
+    "_offline": ("track",),
+    "_online": ("OnlineTracker", "warm_up"),
+    "_results": ("Result", "Step", "Tracks"),
+    "_rig.cameras": ("Camera", "Rig"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

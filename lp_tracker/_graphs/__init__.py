@@ -1,0 +1,1 @@
+"""Evidence: nodes in, signed weights out."""

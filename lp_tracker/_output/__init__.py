@@ -1,0 +1,1 @@
+"""From labels to what users see: ids, boxes and revisions."""

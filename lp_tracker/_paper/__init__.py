@@ -1,0 +1,1 @@
+"""The `paper` preset: its graphs and solvers, put together."""

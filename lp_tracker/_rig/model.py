@@ -1,0 +1,185 @@
+"""What is learned about a rig, and how it turns a lifted box into a place with a covariance."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lp_tracker._arrays import BoolArray, FloatArray, IntArray, Record, Records, record_type
+from lp_tracker._jit import inner, kernel
+from lp_tracker._rig.cameras import Camera, Rig
+
+# Kinds of sighting, each with a noise of its own: 2·(feet covered) + (weak score), and then these.
+FEET_HIDDEN, FROM_ABOVE = 4, 5
+KINDS = 6
+PRIOR_NOISE = np.array([[0.08, 0.04, 0.05]] * 4 + [[0.08, 0.04, 0.1], [0.1, 0.04, 0.1]])  # across, up and along
+PRIOR_STATURE_SPREAD = 0.06
+CUT_NOISE = 0.15  # heights, added in the direction of a head or side that the image's border cuts off
+NOISE_WIDENING = 1.2  # residuals understate errors, since only sightings that agree are matched
+PLACE_FLOOR, HEIGHT_FLOOR = 0.035, 0.006  # heights: errors that no fit removes
+UNPROVEN_ERROR = 0.18  # heights: how far off a calibration may be where the camera has matched no other yet
+UNPROVEN_HEIGHT_SHARE = 0.2
+PROVEN_AFTER = 1.0  # seconds of matches in a cell, which halve that variance
+
+SHORT_BELOW = 0.91  # a target this short, with its feet covered or cut, is taken to be taller
+LOOKS_DOWN_ABOVE = 1.12  # a camera must be this high to place a target by its head
+STATURE_TOLERANCE = 0.35  # anything further from the usual height is not a target on the ground
+AREA_MARGIN = 1.2  # heights
+WEAK_BELOW = -0.1  # strength
+
+BIAS_GRID = 4  # bumps along each side of a camera's bias field
+BIAS_TERMS = BIAS_GRID**2 + 1
+CELL_SIZE = 1.2  # heights
+CELL_GRID = 64  # cells along each axis, after which they repeat; this bounds the memory
+
+VIEW = record_type(
+    position=(np.float64, 3),
+    sides=(np.float64, (5, 3)),  # a target at x, y is in view where each row's a·x + b·y + c is positive
+    stature=np.float64,  # how tall the usual target comes out in this camera
+    bias_origin=(np.float64, 2),
+    bias_spacing=(np.float64, 2),
+)
+
+
+class Model(NamedTuple):
+    """Arrays by camera. Fitting changes them in place."""
+
+    views: Records
+    noise: FloatArray  # camera, kind, direction
+    bias: FloatArray  # camera, term, coordinate
+    matched: FloatArray  # camera, cell: seconds in which its sightings agreed with another camera's
+    detection_rates: FloatArray  # camera, cell: how often it sees a target that others are sure of
+    stature_spread: FloatArray  # one number
+    area: FloatArray
+
+
+def unfitted_model(rig: Rig, unit: float) -> Model:
+    count = len(rig.cameras)
+    views = np.zeros(count, VIEW)
+    views["position"] = [camera.position / unit for camera in rig.cameras.values()]
+    views["sides"] = [_sides_of_view(camera, unit) for camera in rig.cameras.values()]
+    views["stature"], views["bias_spacing"] = 1, 1
+    area = np.array(rig.area or (-np.inf, -np.inf, np.inf, np.inf)) / unit + AREA_MARGIN * np.array([-1, -1, 1, 1])
+    matched, rates = np.zeros((2, count, CELL_GRID**2))
+    noise, bias = np.tile(PRIOR_NOISE, (count, 1, 1)), np.zeros((count, BIAS_TERMS, 3))
+    return Model(views, noise, bias, matched, rates, np.array([PRIOR_STATURE_SPREAD]), area)
+
+
+def _sides_of_view(camera: Camera, unit: float) -> FloatArray:
+    middles = camera._undistort(np.array([[0, 0.5], [1, 0.5], [0.5, 0], [0.5, 1]]) * camera.image_size)
+    left, right, top, bottom = middles[[0, 1, 2, 3], [0, 0, 1, 1]]
+    u, v, depth = camera._projection @ [[unit, 0, 0], [0, unit, 0], [0, 0, unit / 2], [0, 0, 1]]
+    return np.array([depth, u - left * depth, right * depth - u, v - top * depth, bottom * depth - v])
+
+
+def in_view(model: Model, places: FloatArray) -> BoolArray:
+    """By place and camera: whether a target's waist there falls inside the image."""
+    return _in_view(model.views, places[:, :2].copy())
+
+
+@kernel
+def _in_view(views: Records, places: FloatArray) -> BoolArray:
+    inside = np.empty((len(places), len(views)), np.bool_)
+    for row in range(len(places)):
+        for camera in range(len(views)):
+            sides, within = views[camera].sides, True
+            for side in range(len(sides)):
+                within &= places[row, 0] * sides[side, 0] + places[row, 1] * sides[side, 1] + sides[side, 2] > 0
+            inside[row, camera] = within
+    return inside
+
+
+def cells_of(places: FloatArray) -> IntArray:
+    columns = np.floor(places[:, :2] / CELL_SIZE).astype(np.int64) % CELL_GRID
+    return columns[:, 0] * CELL_GRID + columns[:, 1]
+
+
+@kernel
+def locate(sightings: Records, model: Model, doubt: float) -> None:
+    """Fill in each sighting's place and covariance. `doubt`, 0 or 1, adds the error of an unproven calibration."""
+    bumps = np.empty(BIAS_TERMS)
+    for index in range(len(sightings)):
+        sighting = sightings[index]
+        view = model.views[sighting.camera]
+        _place_body(sighting, view)
+        x, y, height = sighting.lifted[0], sighting.lifted[1], sighting.lifted[2]
+        inside = model.area[0] < x < model.area[2] and model.area[1] < y < model.area[3]
+        sighting.usable = inside and abs(height - 1) < STATURE_TOLERANCE and math.isfinite(sighting.along[0])
+        if not sighting.usable:
+            continue
+        _fill_bumps(view, x, y, bumps)
+        for axis in range(3):
+            sighting.place[axis] = sighting.lifted[axis]
+            for term in range(BIAS_TERMS):
+                sighting.place[axis] -= bumps[term] * model.bias[sighting.camera, term, axis]
+        cell = math.floor(x / CELL_SIZE) % CELL_GRID * CELL_GRID + math.floor(y / CELL_SIZE) % CELL_GRID
+        unproven = doubt * UNPROVEN_ERROR**2 / (1 + model.matched[sighting.camera, cell] / PROVEN_AFTER)
+        _fill_covariance(sighting, model.noise, unproven)
+
+
+@kernel
+def bias_equations(
+    view: Record, places: FloatArray, errors: FloatArray, weights: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Both sides of the normal equations of a bias field. A matrix product would set BLAS threads spinning."""
+    left, right, bumps = np.zeros((BIAS_TERMS, BIAS_TERMS)), np.zeros((BIAS_TERMS, 3)), np.empty(BIAS_TERMS)
+    for index in range(len(places)):
+        _fill_bumps(view, places[index, 0], places[index, 1], bumps)
+        for term in range(BIAS_TERMS):
+            weighted = weights[index] * bumps[term]
+            for other in range(BIAS_TERMS):
+                left[term, other] += weighted * bumps[other]
+            for axis in range(3):
+                right[term, axis] += weighted * errors[index, axis]
+    return left, right
+
+
+@inner
+def _fill_bumps(view: Record, x: float, y: float, bumps: FloatArray) -> None:
+    """A grid of Gaussian bumps, and a constant."""
+    u, v = (x - view.bias_origin[0]) / view.bias_spacing[0], (y - view.bias_origin[1]) / view.bias_spacing[1]
+    for column in range(BIAS_GRID):
+        bumps[column] = math.exp(-((v - column) ** 2) / 2)
+    for row in range(BIAS_GRID - 1, -1, -1):  # the first row holds the factors of v until last
+        factor = math.exp(-((u - row) ** 2) / 2)
+        for column in range(BIAS_GRID):
+            bumps[row * BIAS_GRID + column] = factor * bumps[column]
+    bumps[BIAS_TERMS - 1] = 1.0
+
+
+@inner
+def _place_body(sighting: Record, view: Record) -> None:
+    """The head lies on a known ray. Where the feet are hidden, slide along it to the usual height."""
+    elevation, stature = view.position[2] / view.stature, sighting.stature / view.stature
+    x, y = sighting.foot[0] - view.position[0], sighting.foot[1] - view.position[1] + 1e-9
+    rise, share, stretch = stature - elevation, 1.0, sighting.reach / math.hypot(x, y)
+    sighting.kind = 2 * sighting.feet_covered + (sighting.strength < WEAK_BELOW)
+    if sighting.from_above:
+        sighting.kind, rise, stretch = FROM_ABOVE, 1 - elevation, 1 / math.hypot(x, y)
+    else:
+        hidden = sighting.feet_covered or sighting.feet_cut
+        if hidden and stature < SHORT_BELOW and elevation > LOOKS_DOWN_ABOVE and not sighting.head_cut:
+            share = max((1 - elevation) / rise, 0.1)
+        if share < 1 or sighting.feet_cut:
+            sighting.kind, stretch = FEET_HIDDEN, 2 * share
+    sighting.lifted[0], sighting.lifted[1] = view.position[0] + share * x, view.position[1] + share * y
+    sighting.lifted[2] = elevation + share * rise
+    sighting.along[0], sighting.along[1] = stretch * x, stretch * y
+    sighting.along[2] = 0.0 if sighting.from_above else stretch * rise
+
+
+@inner
+def _fill_covariance(sighting: Record, noise: FloatArray, unproven: float) -> None:
+    """Independent errors across the line of sight, in height, and along the ray through the head."""
+    camera, kind = sighting.camera, sighting.kind
+    x, y, h = sighting.along[0], sighting.along[1], sighting.along[2]
+    across = ((NOISE_WIDENING * noise[camera, kind, 0]) ** 2 + sighting.side_cut * CUT_NOISE**2) / (x * x + y * y)
+    up = (NOISE_WIDENING * noise[camera, kind, 1]) ** 2 + (sighting.head_cut or sighting.from_above) * CUT_NOISE**2
+    along = (NOISE_WIDENING * noise[camera, kind, 2]) ** 2
+    floor = PLACE_FLOOR**2 + unproven
+    sighting.covariance[0] = across * y * y + along * x * x + floor
+    sighting.covariance[1] = across * x * x + along * y * y + floor
+    sighting.covariance[2] = up + along * h * h + HEIGHT_FLOOR**2 + unproven * UNPROVEN_HEIGHT_SHARE**2
+    sighting.covariance[3] = (along - across) * x * y
+    sighting.covariance[4] = along * x * h
+    sighting.covariance[5] = along * y * h

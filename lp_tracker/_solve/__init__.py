@@ -1,0 +1,1 @@
+"""The solver: weights in, labels out. It knows no boxes."""
