@@ -1,0 +1,1 @@
+"""The `lp-tracker` command, one file for each subcommand."""

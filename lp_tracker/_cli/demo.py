@@ -1,0 +1,45 @@
+"""`lp-tracker demo`."""
+
+from pathlib import Path
+
+import click
+
+import lp_tracker as lp
+from lp_tracker._cli.console import progress_bar, say
+from lp_tracker._cli.options import PATH
+from lp_tracker._demo.match import Match, simulate_match
+from lp_tracker._demo.picture import Trial, draw_demo
+from lp_tracker._demo.sequence import sequence_files
+from lp_tracker._evaluation.scores import score_tracks
+from lp_tracker._formats.output import write_files
+from lp_tracker._formats.results import result_files
+from lp_tracker._pictures.files import png_bytes
+
+NAME = "match"
+PICTURE = "demo.png"
+
+
+@click.command()
+@click.option(
+    "-o", "--output", metavar="DIR", type=PATH, default="lp-tracker-demo", show_default=True, help="Where to write."
+)
+@click.option("--seed", metavar="N", type=click.IntRange(min=0), default=0, help="Simulate another match.")
+def command(output: Path, seed: int) -> None:
+    """Simulate a match, track it without and with its jersey numbers, score both and draw them."""
+    output.mkdir(parents=True, exist_ok=True)
+    match = simulate_match(seed)
+    say(f"tracking {len(match.detections)} simulated detections; the first run also compiles the tracker")
+    trials = [_try(match, "without numbers", use_cues=False), _try(match, "with numbers", use_cues=True)]
+    picture = png_bytes(draw_demo(match, *trials))
+    write_files(output, {PICTURE: picture, **sequence_files(NAME, match), **result_files(NAME, trials[1].result)})
+    click.echo(f"{'':16}{'IDF1':>6}{'switches':>10}{'ids':>6}")
+    for trial in trials:
+        click.echo(f"{trial.name:16}{trial.idf1:6.1f}{trial.switches:10}{len(set(trial.result.tracks.ids)):6}")
+    click.echo(f"There are {len(match.numbers)} players. The picture is {click.format_filename(output / PICTURE)}")
+
+
+def _try(match: Match, name: str, use_cues: bool) -> Trial:
+    with progress_bar(name) as progress:
+        result = lp.track(match.detections, lp.Config(use_cues=use_cues), progress=progress)
+    scores = score_tracks(match.truth, result.tracks)
+    return Trial(name, result, scores["IDF1"], int(scores["switches"]))

@@ -1,0 +1,86 @@
+"""The work on one input. It writes nothing, so it runs alike in this process, in another, or on a cluster."""
+
+import contextlib
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import lp_tracker
+from lp_tracker._cli.console import BAD_INPUT, FAILED, describe, messages_to, progress_bar, tell
+from lp_tracker._cli.questions import Mention, explanation, fitted_values, row_of
+from lp_tracker._config import Config
+from lp_tracker._errors import InputError
+from lp_tracker._formats.inputs import read
+from lp_tracker._formats.results import result_files
+from lp_tracker._formats.text import blamed_on, starts_with_path
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    name: str
+    config: Config
+    topic: str | None = None
+    show_fitted: bool = False
+    questions: tuple[tuple[Mention, Mention], ...] = ()
+
+
+@dataclass
+class Outcome:
+    """Either the files to write and the lines to print, or an exit status and its cause."""
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    report: list[str] = field(default_factory=list)
+    messages: list[tuple[str, str]] = field(default_factory=list)  # each one's kind and text
+    status: int = 0
+    cause: str = ""
+
+
+def failure(job: Job, error: BaseException) -> Outcome:
+    status = BAD_INPUT if isinstance(error, InputError) else FAILED
+    return Outcome(status=status, cause=about(job, describe(error)))
+
+
+def about(job: Job, message: str) -> str:
+    """The message, made to name the job's input."""
+    return message if starts_with_path(message, job.path) else f"{job.path}: {message}"
+
+
+def run_job(job: Job, aloud: bool = False) -> Outcome:
+    """Track one input. Aloud, it warns and shows progress as it goes; otherwise the outcome holds its messages."""
+    messages: list[tuple[str, str]] = []
+
+    def receive(kind: str, message: str) -> None:
+        if aloud:
+            tell(kind, about(job, message))
+        else:
+            messages.append((kind, about(job, message)))
+
+    with messages_to(receive):
+        try:
+            outcome = _track(job, aloud)
+        except Exception as error:  # whatever befalls one input, the others go on
+            outcome = failure(job, error)
+            if not isinstance(error, InputError | OSError | MemoryError):
+                messages += [("bug", line) for line in traceback.format_exc().splitlines()]
+    outcome.messages = messages
+    return outcome
+
+
+def _track(job: Job, show_progress: bool) -> Outcome:
+    def bar(verb: str) -> contextlib.AbstractContextManager[Callable[[float], None] | None]:
+        return progress_bar(f"{verb} {job.name}") if show_progress else contextlib.nullcontext()
+
+    with bar("reading") as progress:
+        detections = read(job.path, job.config, topic=job.topic, progress=progress)
+    with blamed_on(job.path):
+        pairs = [(row_of(first, detections), row_of(second, detections)) for first, second in job.questions]
+    with bar("tracking") as progress:
+        result = lp_tracker.track(detections, job.config, progress=progress)
+    report = fitted_values(job.name, result) if job.show_fitted else []
+    for question, rows in zip(job.questions, pairs, strict=True):
+        report += explanation(question, rows, detections, result)
+    del detections
+    result._evidence = None  # frees the graphs, so that writing adds nothing to the peak of memory
+    return Outcome(result_files(job.name, result), report)

@@ -1,0 +1,1 @@
+"""A simulated match, for trying the tracker with no data."""

@@ -1,0 +1,74 @@
+"""Which kind of input a path is, and reading any of them."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+from lp_tracker._config import Config
+from lp_tracker._detections import Detections
+from lp_tracker._errors import InputError
+from lp_tracker._formats.sequences import DETECTIONS_FILE, read_detection_file, read_sequence
+from lp_tracker._formats.text import PathLike, Progress, blamed_on
+
+RIG_FILE = "rig.yaml"
+_BAG_SUFFIXES = (".mcap", ".db3")
+
+
+def read(
+    path: PathLike, config: Config | None = None, *, topic: str | None = None, progress: Progress = None
+) -> Detections:
+    """Read a sequence folder, a detection or points file, a rig folder or a bag.
+
+    Args:
+        path: The file or folder.
+        config: Its `frame_rate`, `image_width`, `image_height`, `use_cues` and `color` apply here.
+        topic: In a bag, the topic of the detections; by default they are found by their type.
+        progress: Called now and then with the fraction done.
+    """
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"expected the path of a file or folder, not {path!r:.60}")
+    if not isinstance(config, Config | None):
+        raise InputError(f"config must be a Config, not a {type(config).__name__}")
+    path, config = Path(path), config or Config()
+    kind = kind_of(path)
+    if kind == "bag":
+        from lp_tracker._formats.bags import read_bag
+
+        return read_bag(path, config, topic, progress)
+    if kind == "rig":
+        from lp_tracker._formats.rig import read_rig
+
+        return read_rig(path, config, progress)
+    return (read_sequence if kind == "sequence" else read_detection_file)(path, config, progress=progress)
+
+
+def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "file"]:
+    with blamed_on(path):
+        path.stat()
+        if is_bag(path):  # first, since a rig's bag holds a rig file too
+            return "bag"
+        if (path / RIG_FILE).exists():
+            return "rig"
+        if (path / DETECTIONS_FILE).exists():
+            return "sequence"
+        if path.is_dir():
+            inside = any(path.glob(f"*/{DETECTIONS_FILE}")) or any(path.glob(f"*/{RIG_FILE}"))
+            hint = f"; for the folders inside it, give {path / '*'}" if inside else ""
+            raise InputError(f"this folder has no {DETECTIONS_FILE}, {RIG_FILE} or bag{hint}")
+    return "file"
+
+
+def is_bag(path: Path) -> bool:
+    """Ask the bag reader only where it might say yes, since it is slow to import."""
+    if not any(
+        file.suffix.lower() in _BAG_SUFFIXES or file.name == "metadata.yaml" for file in (path, *path.glob("*"))
+    ):
+        return False
+    from lp_tracker._formats import bags
+
+    return bags.is_bag(path)
+
+
+def name_of(path: Path) -> str:
+    """What an input's outputs are called."""
+    return Path(os.path.abspath(path)).name if os.path.isdir(path) else path.stem

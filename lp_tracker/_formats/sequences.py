@@ -1,0 +1,91 @@
+"""Detection files, points files and sequence folders."""
+
+from pathlib import Path
+
+import numpy as np
+
+from lp_tracker._arrays import FloatArray, IntArray
+from lp_tracker._config import Config
+from lp_tracker._cues import COLOR_CUE, Cue, as_cues
+from lp_tracker._detections import Detections, usable_rows
+from lp_tracker._errors import log
+from lp_tracker._formats.cues import read_cues
+from lp_tracker._formats.seqinfo import SequenceInfo, read_seqinfo
+from lp_tracker._formats.tables import Table, read_table
+from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
+from lp_tracker._limits import ASSUMED_FRAME_RATE
+
+DETECTIONS_FILE = Path("det", "det.txt")
+_EXTRA_COLUMNS = ("score", "class")
+
+
+def read_detection_file(path: PathLike, config: Config, *, progress: Progress = None) -> Detections:
+    """A lone file of boxes or points."""
+    if config.color:
+        raise error_at(path, None, "the colour cue needs a sequence folder with img1/ or a video, not a lone file")
+    return _as_detections(path, read_table(path, _EXTRA_COLUMNS, progress), {}, SequenceInfo(), config)
+
+
+def read_sequence(folder: PathLike, config: Config, *, progress: Progress = None) -> Detections:
+    """A folder with `det/det.txt`. Settings overrule its `seqinfo.ini`, and rows keep the file's order."""
+    folder = Path(folder)
+    info = read_seqinfo(folder)
+    table = read_table(folder / DETECTIONS_FILE, _EXTRA_COLUMNS, None if config.color else progress)
+    cues = read_cues(folder / "cues", len(table.frames)) if config.use_cues else {}
+    if config.color:
+        if table.has_points:
+            raise error_at(table.path, None, "the colour cue needs boxes, not points")
+        if COLOR_CUE in cues:
+            raise error_at(folder / "cues", None, f"has a cue named {COLOR_CUE}, as the computed one is; rename it")
+        cues.update(_colors(folder, table, config, progress))
+    return _as_detections(folder, table, cues, info, config)
+
+
+def _as_detections(
+    source: PathLike, table: Table, cues: dict[str, Cue], info: SequenceInfo, config: Config
+) -> Detections:
+    rate = config.frame_rate or info.frame_rate or ASSUMED_FRAME_RATE
+    size = (config.image_width or info.image_width, config.image_height or info.image_height)
+    with blamed_on(source), np.errstate(over="ignore"):
+        detections = Detections(
+            times=table.frames / rate,
+            boxes=None if table.has_points else table.places,
+            points=table.places if table.has_points else None,
+            scores=table.extras.get("score"),
+            classes=table.extras.get("class"),
+            cues=cues,
+            frames=table.frames,
+            frame_rate=rate,
+            last_frame=_last_frame(source, table.frames, info.length),
+            image_size=(size[0], size[1]) if size[0] and size[1] else None,
+        )
+    if len(detections) and not (config.frame_rate or info.frame_rate):
+        log.warning("%s: gives no frame rate; assuming %g frames a second (set --fps or frame_rate)", source, rate)
+    return detections
+
+
+def _last_frame(source: PathLike, frames: IntArray, length: int | None) -> int | None:
+    if length is None or not len(frames):
+        return length
+    if frames.max() > length:
+        log.warning("%s: has detections up to frame %d, past its seqLength of %d", source, frames.max(), length)
+    return max(length - int(frames.min() == 0), int(frames.max())) or None
+
+
+def _colors(folder: Path, table: Table, config: Config, progress: Progress) -> dict[str, Cue]:
+    from lp_tracker._color import color_cue
+    from lp_tracker._formats.frames import stream_frames
+
+    usable = np.flatnonzero(usable_rows(table.places, np.ones(len(table.places))))
+    order = usable[np.argsort(table.frames[usable], kind="stable")]
+    numbers, starts = np.unique(table.frames[order], return_index=True)
+    rows_of = dict(zip(numbers.tolist(), np.split(order, starts[1:]), strict=False))
+    colors: FloatArray | None = None
+    for done, (number, image) in enumerate(stream_frames(folder, list(rows_of)), 1):
+        found = color_cue(image, table.places[rows_of[number]], config)
+        if colors is None:
+            colors = np.full((len(table.places), found.shape[1]), np.nan, np.float32)
+        colors[rows_of[number]] = found
+        if progress:
+            progress(done / len(rows_of))
+    return {} if colors is None else as_cues({COLOR_CUE: colors}, len(colors))

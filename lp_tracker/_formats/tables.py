@@ -1,0 +1,175 @@
+"""Tables of boxes or points, read a block at a time so that only their numbers stay in memory."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from operator import methodcaller
+
+import numpy as np
+
+from lp_tracker._arrays import FloatArray, IntArray, TextArray
+from lp_tracker._cues import as_category
+from lp_tracker._errors import InputError, log
+from lp_tracker._formats.layout import MOT_FORM, POINT, Layout, find_layout, is_comment, split_row
+from lp_tracker._formats.numbers import NumberReader
+from lp_tracker._formats.text import PathLike, Progress, error_at, line_blocks, shown
+from lp_tracker._limits import MAX_DETECTIONS_PER_FRAME, MAX_FRAME_NUMBER
+
+_LARGEST_EXACT_ID = 2**53
+
+
+@dataclass
+class Table:
+    """A file's rows in their order. `places` holds x1, y1, x2, y2, or x, y; `lines` says where each row stood."""
+
+    path: PathLike
+    frames: IntArray
+    places: FloatArray
+    extras: dict[str, np.ndarray]
+    lines: IntArray
+
+    @property
+    def has_points(self) -> bool:
+        return self.places.shape[1] == len(POINT)
+
+    def ids(self) -> IntArray:
+        if "id" not in self.extras:
+            raise error_at(self.path, None, "the header has no column for id")
+        return _whole_numbers(self.path, "id", self.extras["id"], self.lines, -_LARGEST_EXACT_ID, _LARGEST_EXACT_ID)
+
+
+def read_table(path: PathLike, extras: Collection[str], progress: Progress = None) -> Table:
+    """Read the frames, the places, and those of the columns `extras` that the file has."""
+    layout = find_layout(path)
+    wanted = {name: at for name, at in layout.columns.items() if name in ("frame", *layout.place, *extras)}
+    reader, splitter = NumberReader(path), _Splitter(path, layout)
+    parts: dict[str, list[np.ndarray]] = {name: [np.empty(0)] for name in wanted}
+    line_parts = [np.empty(0, np.uint32)]
+    rows_read, next_check = 0, MAX_DETECTIONS_PER_FRAME
+    for first, block in line_blocks(path, progress=progress):
+        skipped = max(layout.first_line - first, 0)
+        values, width, lines = splitter.split(first + skipped, block[skipped:])
+        line_parts.append(np.array(lines, np.uint32))
+        for name, position in wanted.items():
+            texts = values[position::width] if position < width else [""] * len(lines)
+            if name in ("class", "mot_class"):
+                parts[name].append(_categories(path, texts, lines))
+            else:
+                parts[name].append(reader.convert(name, texts, lines))
+        rows_read += len(lines)
+        if (
+            rows_read > next_check
+        ):  # at doubling counts, so that a huge file is refused early and a sound one pays little
+            _check_crowding(path, np.concatenate(parts["frame"]), np.concatenate(line_parts))
+            next_check = 2 * rows_read
+    reader.check_marks(layout.separator)
+    columns = {name: np.concatenate(parts.pop(name)) for name in wanted}
+    all_lines = np.concatenate(line_parts)
+    frames = _whole_numbers(path, "frame", columns.pop("frame"), all_lines, 0, MAX_FRAME_NUMBER)
+    _check_crowding(path, frames, all_lines)
+    places = _corners(layout.place, np.column_stack([columns.pop(name) for name in layout.place]))
+    if "score" in columns and np.isnan(columns["score"]).all():
+        del columns["score"]
+    return Table(path, frames, places, columns, all_lines)
+
+
+class _Splitter:
+    """Cuts a table's lines into values, and checks that no row has too few or too many."""
+
+    def __init__(self, path: PathLike, layout: Layout) -> None:
+        self._path, self._layout = path, layout
+        self._needed = 1 + max(layout.columns[name] for name in ("frame", *layout.place))
+        if layout.columns.get("score", layout.width) < layout.width:
+            self._needed = max(self._needed, layout.columns["score"] + 1)
+        self._warned = False
+
+    def split(self, first: int, block: list[str]) -> tuple[list[str], int, Sequence[int]]:
+        """The block's values in one flat list, how many make a row, and each row's line number."""
+        values = self._split_at_once(block)
+        if values:
+            return values, len(values) // len(block), range(first, first + len(block))
+        width = max(self._layout.columns.values()) + 1
+        lines = []
+        for number, line in enumerate(block, first):
+            try:
+                row = self._split_line(number, line)
+            except InputError as error:
+                raise error_at(self._path, number, str(error)) from None
+            if row:
+                values += (row + [""] * width)[:width]
+                lines.append(number)
+        return values, width, lines
+
+    def _split_at_once(self, block: list[str]) -> list[str]:
+        """Several times as fast as line by line, but only if every line is a plain row of the table's width."""
+        layout = self._layout
+        separator = layout.separator or " "
+        text = separator.join(block)
+        if '"' in text or "#" in text or (layout.header and layout.header in text):
+            return []
+        counts = set(map(methodcaller("count", separator), block))
+        if len(counts) != 1 or (not layout.separator and not text.isprintable()):
+            return []
+        width = counts.pop() + 1
+        values = text.split(layout.separator)
+        regular = (
+            len(values) == width * len(block) >= layout.width * len(block)
+            and all(values[layout.columns["frame"] :: width])
+            and not any(map(str.isspace, values[layout.columns["frame"] :: width]))
+            and not any(any(values[surplus::width]) for surplus in range(layout.width, width))
+        )
+        return values if regular else []
+
+    def _split_line(self, number: int, line: str) -> list[str]:
+        layout = self._layout
+        if line == layout.header or is_comment(line):
+            return []
+        row = split_row(line, layout.separator)
+        if len(row) == 1 and layout.separator == "\t":  # a line typed by hand, with spaces
+            row = split_row(line, None)
+        if not row:
+            return []
+        with_empty = max(len(row), line.count(layout.separator) + 1 if layout.separator else 0)
+        if with_empty < self._needed:
+            form = "" if layout.header else f" ({MOT_FORM})"
+            raise InputError(f"has {len(row)} of the {self._needed} values that a row needs{form}: {shown(line)}")
+        if layout.header and len(row) > layout.width:
+            raise InputError(f"has {len(row)} values under a header of {layout.width}")
+        if not (layout.header or self._warned or len(row) <= layout.width <= with_empty):
+            self._warned = True
+            log.warning("%s, line %d: has %d values, and the first row %d", self._path, number, len(row), layout.width)
+        return row
+
+
+def _categories(path: PathLike, texts: list[str], lines: Sequence[int]) -> TextArray:
+    spellings = {}
+    for text in dict.fromkeys(texts):
+        try:
+            spellings[text] = as_category(text)
+        except InputError as error:
+            raise error_at(path, lines[texts.index(text)], str(error)) from None
+    return np.array([spellings[text] for text in texts], dtype=object)
+
+
+def _whole_numbers(path: PathLike, name: str, numbers: FloatArray, lines: IntArray, low: int, high: int) -> IntArray:
+    wrong = np.flatnonzero(~((numbers >= low) & (numbers <= high) & (numbers == np.floor(numbers))))
+    if len(wrong):
+        value = "empty or NaN" if np.isnan(numbers[wrong[0]]) else f"{numbers[wrong[0]]:.15g}"
+        raise error_at(path, lines[wrong[0]], f"{name} must be a whole number from {low:g} to {high:g}, not {value}")
+    return numbers.astype(np.int64)
+
+
+def _check_crowding(path: PathLike, frames: FloatArray, lines: IntArray) -> None:
+    numbers, counts = np.unique(frames[~np.isnan(frames)], return_counts=True)
+    if counts.max(initial=0) > MAX_DETECTIONS_PER_FRAME:
+        frame = numbers[counts.argmax()]
+        cause = f"frame {frame:.15g} has more than the limit of {MAX_DETECTIONS_PER_FRAME:,} rows"
+        raise error_at(path, lines[frames == frame][MAX_DETECTIONS_PER_FRAME], cause)
+
+
+def _corners(form: tuple[str, ...], places: FloatArray) -> FloatArray:
+    with np.errstate(over="ignore", invalid="ignore"):  # the tracker counts broken boxes
+        if "center_x" in form:
+            places[:, :2] -= places[:, 2:] / 2
+        if "width" in form:
+            places[:, 2:] += places[:, :2]
+    return places

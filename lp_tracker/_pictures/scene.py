@@ -1,0 +1,152 @@
+"""Tracks with their readings, drawn as one moment, as whole paths, or as a picture of both paths and times."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from lp_tracker._arrays import FloatArray, IntArray
+from lp_tracker._detections import Detections
+from lp_tracker._errors import InputError
+from lp_tracker._pictures import pen
+from lp_tracker._pictures.pen import Image
+from lp_tracker._pictures.readings import feet, rows_by, runs, track_readings
+from lp_tracker._pictures.stage import WIDTH, Stage, canvas_stage, ground_stage
+from lp_tracker._pictures.timeline import Lane, draw_timeline
+from lp_tracker._results import Tracks
+
+TRAIL_DURATION = 2.0  # seconds
+READING_DURATION = 0.4  # seconds for which a reading stays on show
+LONGEST_DRAWN_GAP = 0.5  # seconds; a path is not drawn across a longer absence
+MAX_LANES = 40
+MAX_TAG_CHARACTERS = 12
+DOT_RADIUS = 7  # pixels, of a target on the ground
+
+
+class Scene:
+    """Tracks, beside the detections that they were made from. Both carry frame numbers."""
+
+    def __init__(self, detections: Detections, tracks: Tracks, frame_rate: float, cue: str | None) -> None:
+        if tracks.boxes is not None and len(tracks) and (detections.boxes is None or detections.rig is not None):
+            raise InputError("these tracks are boxes, but the input's are on the ground; show one camera's folder")
+        if tracks.boxes is None and detections.boxes is not None and detections.rig is None and len(detections):
+            raise InputError("these tracks are on the ground, but the input is one camera's boxes")
+        self.tracks, self.frame_rate = tracks[np.lexsort((tracks.ids, tracks.frames))], frame_rate
+        self.cue = cue
+        self.readings = track_readings(detections, self.tracks, self.cue)
+        assert detections.frames is not None
+        frames = np.union1d(detections.frames, tracks.frames)
+        self.span = (int(frames[0]), int(frames[-1])) if len(frames) else (1, 1)
+        self.stride = max(int(np.gcd.reduce(np.diff(frames))), 1) if len(frames) > 2 else 1  # of a detector that skips
+        self._rows_of_id = rows_by(self.tracks.ids)
+        self._names = self._names_so_far()
+        if self.tracks.boxes is not None:
+            self._points = feet(self.tracks.boxes)
+            self.stage = canvas_stage(self.tracks.boxes, detections.image_size)
+        else:
+            assert self.tracks.points is not None
+            self._points = self.tracks.points
+            self.stage = ground_stage(self._points, detections.rig)
+
+    def moment(self, frame: int, stage: Stage | None = None) -> Image:
+        """The targets of one frame, with their trails, ids and readings."""
+        image, view = stage or self.stage
+        image = image.copy()
+        present = np.arange(*np.searchsorted(self.tracks.frames, [frame, frame + 1])).tolist()
+        trails = [self._recent(row, TRAIL_DURATION) for row in present]
+        for row, trail in zip(present, trails, strict=True):
+            for path in self._paths(trail):
+                pen.line(image, view(self._points[path]), self._color(row), 2)
+        for row in sorted(present, key=lambda row: view(self._points[row])[1]):  # the nearest last
+            if self.tracks.boxes is not None:
+                corners = view(self.tracks.boxes[row])
+                pen.box(image, corners, self._color(row), 2)
+            else:
+                corners = np.tile(view(self._points[row]), 2) + DOT_RADIUS * np.array([-1.4, -1.4, 1.4, 1.4])
+                pen.dot(image, view(self._points[row]), DOT_RADIUS, self._color(row))
+            middle = (corners[0] + corners[2]) / 2
+            pen.tag(image, self._names[row], (middle, max(corners[1], 2 * pen.TEXT_HEIGHT)), self._color(row))
+            fresh = [reading for reading in self.readings[self._recent(row, READING_DURATION)] if reading]
+            if fresh:
+                pen.tag(image, fresh[-1][:MAX_TAG_CHARACTERS], (middle, corners[3] + 2), pen.INK, above=False)
+        return image
+
+    def paths(self, stage: Stage | None = None) -> Image:
+        """Every track's whole path, with a white dot where readings begin, and the longest tracks named."""
+        image, view = stage or self.stage
+        image, pixels = image.copy(), view(self._points)
+        for rows in self._rows_of_id.values():
+            for path in self._paths(rows):
+                pen.line(image, pixels[path], self._color(rows[0]))
+        for rows in self._rows_of_id.values():
+            read = rows[self.readings[rows].astype(bool)]
+            for burst in runs(self.tracks.frames[read], READING_DURATION * self.frame_rate) if len(read) else ():
+                pen.dot(image, pixels[read[burst[0]]], DOT_RADIUS / 3, pen.INK)
+        self._name_paths(image, pixels)
+        return image
+
+    def picture(self, title: str, stage: Stage | None = None) -> Image:
+        """The paths, above the identities over time."""
+        paths = self.paths(stage)
+        centred = pen.blank(WIDTH, len(paths))
+        left = (WIDTH - paths.shape[1]) // 2
+        centred[:, left : left + paths.shape[1]] = paths
+        lanes = [
+            Lane(self._names[rows[-1]], self.tracks.frames[rows], self.tracks.ids[rows], self.readings[rows])
+            for rows in self._longest()
+        ]
+        count = len(self._rows_of_id)
+        shown = "Identities over time" + (f": the {len(lanes)} longest" if len(lanes) < count else "")
+        legend = "" if self.cue is None else f"marks: {self.cue} was read; red where it differs from the track's usual"
+        return np.vstack(
+            [
+                pen.heading(WIDTH, title, f"{count} identities, frames {self.span[0]} to {self.span[1]}"),
+                centred,
+                pen.heading(WIDTH, shown, legend),
+                draw_timeline(lanes, self.span, self.frame_rate, self.stride, WIDTH),
+            ]
+        )
+
+    def _name_paths(self, image: Image, pixels: FloatArray) -> None:
+        """Each tag stands at the latest point of its path at which it covers no earlier tag."""
+        taken: list[tuple[FloatArray, FloatArray]] = []
+        for rows in self._longest():
+            name, color = self._names[rows[-1]], self._color(rows[0])
+            size = pen.tag_size(name) + np.array([1, DOT_RADIUS])
+            places = np.clip(pixels[rows[::-1]], size * (0.5, 1), image.shape[1::-1] - size * (0.5, 0))
+            covered = np.zeros(len(places))
+            for other, other_size in taken:
+                covered += (np.abs(places - other) < (size + other_size) / 2).all(axis=1)
+            place = places[covered.argmin()]
+            pen.dot(image, place, DOT_RADIUS / 2, color)
+            pen.tag(image, name, place - (0, DOT_RADIUS / 2), color)
+            taken.append((place, size))
+
+    def _names_so_far(self) -> list[str]:
+        """Each row's id, with what has been read of it most often up to that frame."""
+        counts: dict[int, Counter] = defaultdict(Counter)
+        names = {track_id: str(track_id) for track_id in self._rows_of_id}
+        by_row = []
+        for track_id, reading in zip(self.tracks.ids.tolist(), self.readings, strict=True):
+            if reading:
+                counts[track_id][reading] += 1
+                names[track_id] = f"{track_id} #{counts[track_id].most_common(1)[0][0][:MAX_TAG_CHARACTERS]}"
+            by_row.append(names[track_id])
+        return by_row
+
+    def _longest(self) -> list[IntArray]:
+        longest = sorted(self._rows_of_id.values(), key=len, reverse=True)[:MAX_LANES]
+        return sorted(longest, key=lambda rows: self.tracks.ids[rows[0]])
+
+    def _recent(self, row: int, seconds: float) -> IntArray:
+        """The rows of the same track in the `seconds` up to this one."""
+        own = self._rows_of_id[self.tracks.ids[row]]
+        first = np.searchsorted(self.tracks.frames, self.tracks.frames[row] - int(seconds * self.frame_rate))
+        return own[slice(*np.searchsorted(own, [first, row + 1]))]
+
+    def _paths(self, rows: IntArray) -> Iterator[IntArray]:
+        longest_step = max(self.stride, LONGEST_DRAWN_GAP * self.frame_rate)
+        return (rows[run] for run in runs(self.tracks.frames[rows], longest_step))
+
+    def _color(self, row: int) -> pen.Color:
+        return pen.id_color(int(self.tracks.ids[row]))

@@ -1,0 +1,111 @@
+"""What tracks are drawn on: a camera's frame, a blank canvas, or the ground from above."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import cv2
+import numpy as np
+
+from lp_tracker._arrays import ArrayLike, FloatArray
+from lp_tracker._pictures import pen
+from lp_tracker._pictures.pen import Image, View
+
+if TYPE_CHECKING:
+    from lp_tracker._rig.cameras import Rig
+
+WIDTH, HEIGHT = 1280, 720  # pixels, at most
+GROUND_MARGIN = 44  # pixels around the ground, for its scale and the cameras
+GRID_LINES = 16  # along the longer side, at most
+UPRIGHT = np.array([[1.0, 0.0], [0.0, -1.0]])  # x to the right and y up
+TURNED = np.array([[0.0, 1.0], [1.0, 0.0]])  # x down and y to the right, which suits a ground that is long in y
+LEAST_GROUND = 1.0  # metres of each side
+
+
+class Stage(NamedTuple):
+    image: Image
+    view: View
+
+
+def frame_stage(frame: Image) -> Stage:
+    size = np.array(frame.shape[1::-1])
+    fitted = _fitted(size)
+    method = cv2.INTER_AREA if fitted[0] < size[0] else cv2.INTER_LINEAR
+    return Stage(cv2.resize(frame, fitted.tolist(), interpolation=method), View(np.diag(fitted / size), np.zeros(2)))
+
+
+def canvas_stage(boxes: FloatArray, image_size: ArrayLike = None) -> Stage:
+    """A blank image that shows the camera's view, or all the boxes if its size is unknown or in another unit."""
+    low, high = (boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)) if len(boxes) else (np.zeros(2), (WIDTH, HEIGHT))
+    if image_size is not None and max(high) > 2:  # boxes from 0 to 1 are not in pixels
+        low, high = np.zeros(2), image_size
+    size = np.where(np.greater(high, low), high - low, 1)
+    fitted = _fitted(size)
+    return Stage(pen.blank(fitted[0], fitted[1], pen.PANEL), View(np.diag(fitted / size), -low * fitted / size))
+
+
+def ground_stage(points: FloatArray, rig: "Rig | None" = None) -> Stage:
+    """The rig's area, or all the points, with a grid in metres and the cameras."""
+    if rig is not None and rig.area is not None:
+        low, high = np.reshape(rig.area, (2, 2))
+    else:
+        low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 2))
+        low, high = low - LEAST_GROUND / 2, high + LEAST_GROUND / 2
+    turn = TURNED if (high - low).argmax() == 1 else UPRIGHT
+    sides = np.abs((high - low) @ turn)
+    scale = ((np.array([WIDTH, HEIGHT]) - 2 * GROUND_MARGIN) / sides).min()
+    image = pen.blank(WIDTH, _even(scale * sides[1] + 2 * GROUND_MARGIN).item())
+    view = View(scale * turn, np.array(image.shape[1::-1]) / 2 - scale * (low + high) @ turn / 2)
+    _draw_grid(image, view, low, high)
+    if rig is not None:
+        _draw_cameras(image, view, rig)
+    return Stage(image, view)
+
+
+def _draw_grid(image: Image, view: View, low: FloatArray, high: FloatArray) -> None:
+    corners = view([low, high])
+    (left, top), (right, bottom) = corners.min(axis=0), corners.max(axis=0)
+    pen.box(image, (left, top, right, bottom), pen.PANEL)
+    for axis, name in enumerate("xy"):
+        is_across = view.matrix[axis, 0] != 0
+        for value in pen.ticks(low[axis], low[axis] + (high - low).max(), GRID_LINES):
+            column, row = view((value, value))
+            if value <= high[axis] and is_across:
+                pen.box(image, (column, top, column, bottom), pen.GRID)
+                pen.text(image, f"{value:.8g}", (column, top - pen.TEXT_HEIGHT), pen.FAINT, align=0.5)
+            elif value <= high[axis]:
+                pen.box(image, (left, row, right, row), pen.GRID)
+                pen.text(image, f"{value:.8g}", (left - pen.TEXT_HEIGHT / 2, row), pen.FAINT, align=1)
+        if is_across:
+            caption = f"metres, {name} to the right"
+            pen.text(image, caption, (left, top - 2.7 * pen.TEXT_HEIGHT), pen.FAINT)
+
+
+def _draw_cameras(image: Image, view: View, rig: "Rig") -> None:
+    """Each camera as a wedge that opens the way it looks. One beyond the image is drawn at its edge."""
+    wedge = 20 * np.array([0, 1 + 0.45j, 1 - 0.45j, 0])  # pixels, as complex numbers, which turn by a product
+    labels: list[tuple[FloatArray, list[str]]] = []
+    for name, camera in rig.cameras.items():
+        place = view(camera.position[:2])
+        width, height = camera.image_size
+        ahead = view(camera.to_ground([[width / 2, height / 2], [width / 2, height]])) - place
+        direction = np.exp(1j * np.angle(next((complex(*way) for way in ahead if np.isfinite(way).all()), 1)))
+        inset = np.array([pen.text_width(name) / 2 + pen.TEXT_HEIGHT, 2 * pen.TEXT_HEIGHT])
+        place = np.clip(place, inset, image.shape[1::-1] - inset)
+        corners = wedge * direction
+        pen.line(image, place + np.column_stack([corners.real, corners.imag]), pen.INK)
+        place[1] -= np.copysign(pen.TEXT_HEIGHT + 2, direction.imag)
+        near = next((names for other, names in labels if (np.abs(other - place) < inset).all()), None)
+        if near is None:
+            labels.append((place, [name]))
+        else:
+            near.append(name)
+    for place, names in labels:
+        pen.text(image, ", ".join(names), place, pen.INK, align=0.5)
+
+
+def _fitted(size: FloatArray) -> np.ndarray:
+    return _even(size * (np.array([WIDTH, HEIGHT]) / size).min())
+
+
+def _even(pixels: ArrayLike) -> np.ndarray:
+    """Video codecs need even sides."""
+    return 2 * np.maximum(np.round(np.asarray(pixels) / 2), 1).astype(int)
