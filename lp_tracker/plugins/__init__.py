@@ -1,0 +1,1 @@
+"""Adapters for host frameworks; each needs its own extra."""
