@@ -1,0 +1,263 @@
+import argparse
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from plugin_problems import (
+    RATE,
+    UserProblems,
+    assert_one_id_each,
+    assert_told_by_color,
+    film,
+    hidden_for_ten_seconds,
+    ids_of,
+    swapped_out_of_sight,
+    walkers,
+)
+
+import lp_tracker as lp
+from lp_tracker._cli.main import main
+
+sv = pytest.importorskip("supervision", reason="needs the roboflow extra")
+trackers = pytest.importorskip("trackers", reason="needs the roboflow extra")
+
+from lp_tracker.plugins import _trackers_command  # noqa: E402
+from lp_tracker.plugins.roboflow import LabelPropagationTracker, track_clip  # noqa: E402
+
+
+def as_sv(shot):
+    if not shot.who:
+        return sv.Detections.empty()
+    data = {"who": shot.who} | ({"number": shot.numbers} if any(shot.numbers) else {})
+    detections = sv.Detections(np.zeros_like(shot.boxes), confidence=shot.scores, class_id=shot.classes, data=data)
+    detections.xyxy = shot.boxes  # supervision refuses NaN only when it is built
+    return detections
+
+
+def cue_keys(shots):
+    return ["number"] if any(any(shot.numbers) for shot in shots) else []
+
+
+def online(shots, start=0.0, **settings):
+    tracker = LabelPropagationTracker(cue_keys=cue_keys(shots), config=settings)
+    return [tracker.update(as_sv(shot), timestamp=start + shot.frame / RATE).tracker_id for shot in shots]
+
+
+def offline(shots, start=0.0, **settings):
+    times = [start + shot.frame / RATE for shot in shots]
+    clip = track_clip(map(as_sv, shots), cue_keys=cue_keys(shots), config=settings, timestamps=times)
+    return [detections.tracker_id for detections in clip]
+
+
+class TestUserProblems(UserProblems):
+    @pytest.fixture(params=[online, offline])
+    def track(self, request):
+        return request.param
+
+    def test_epoch_times_give_the_same_ids(self, track):
+        shots = hidden_for_ten_seconds()
+        assert np.array_equal(np.concatenate(track(shots)), np.concatenate(track(shots, start=1.7e9)))
+
+
+@pytest.mark.parametrize("empty", [None, [], np.empty((0, 4)), np.array([[]]), sv.Detections.empty()])
+def test_every_form_of_an_empty_frame(empty):
+    for answer in (
+        LabelPropagationTracker(RATE).update(empty),
+        *track_clip([empty], RATE),
+        *track_clip([empty], RATE, as_tracks=True),
+    ):
+        assert len(answer) == 0 and answer.tracker_id.shape == (0,)
+    assert track_clip([], RATE) == []
+
+
+def test_rows_masks_and_data_stay_in_order_and_the_input_is_untouched():
+    clip = [as_sv(shot) for shot in film(range(1, 12), walkers)]
+    for detections in clip:
+        detections.mask, detections.metadata = np.eye(3, dtype=bool)[:, None], {"camera": "left"}
+    tracker = LabelPropagationTracker(RATE)
+    assert isinstance(tracker, trackers.core.base.BaseTracker)
+    for tracked in (list(map(tracker.update, clip))[-1], track_clip(clip, RATE)[-1]):
+        assert sorted(tracked.tracker_id) == [1, 2, 3]
+        assert np.array_equal(tracked.xyxy, clip[-1].xyxy) and np.array_equal(tracked.mask, clip[-1].mask)
+        assert tracked.data == clip[-1].data and tracked.metadata == {"camera": "left"}
+        tracked.data["added"] = [1, 2, 3]
+        assert clip[-1].tracker_id is None and "added" not in clip[-1].data
+
+
+def test_tracked_objects_coast_and_identities_name_the_majority_class():
+    def targets(frame):
+        return {"car": (2 * frame, 100, "7", 7 if 30 < frame < 35 else 2), "post": (600, 100)}
+
+    tracker = LabelPropagationTracker(RATE, cue_keys="number")
+    for shot in film(range(1, 40), targets):
+        track_id = tracker.update(as_sv(shot)).tracker_id[shot.who.index("car")]
+    assert tracker.identities[track_id].class_name == "2"
+    assert tracker.identities[track_id].readings["number"].value == "7"
+    tracker.update(sv.Detections.empty())
+    (box,) = tracker.tracked_objects.xyxy[tracker.tracked_objects.tracker_id == track_id]
+    assert np.allclose(box, [80, 100, 120, 200], atol=3)
+
+
+def test_a_clip_as_tracks_has_its_gaps_filled_and_names_its_rows():
+    shots = film(range(1, 40), lambda frame: {} if frame in (20, 21) else walkers(frame))
+    clip = track_clip(map(as_sv, shots), RATE, as_tracks=True)
+    assert [tracked.tracker_id.tolist() for tracked in clip] == [[1, 2, 3]] * 39
+    assert clip[19].data["row"].tolist() == [-1] * 3 and clip[19].class_id.tolist() == [0] * 3
+    assert np.allclose(clip[19].xyxy[:, 0], 140, atol=2)
+    assert np.allclose(clip[30].xyxy, shots[30].boxes[clip[30].data["row"]], atol=3)
+
+
+def test_only_named_keys_are_cues_and_a_misspelt_one_is_reported(caplog):
+    shots = hidden_for_ten_seconds()
+    tracker = LabelPropagationTracker(RATE, cue_keys="nubmer")
+    ids = [tracker.update(as_sv(shot)).tracker_id for shot in shots]
+    assert ids_of("hidden", shots[:70], ids[:70]).isdisjoint(ids_of("hidden", shots[-25:], ids[-25:]))
+    assert caplog.text.count("has no 'nubmer'") == 1
+
+
+def test_confidences_weigh_the_readings():
+    tracker = LabelPropagationTracker(RATE, cue_keys="number")
+    for shot in film(range(1, 40), lambda frame: {0: (2 * frame, 100, "1" if frame % 3 else "7")}):
+        detections = as_sv(shot)
+        detections.data["number_confidence"] = np.array([0.99 if shot.numbers == ["7"] else 0.02])
+        (track_id,) = tracker.update(detections).tracker_id
+    assert tracker.identities[track_id].readings["number"].value == "7"
+
+
+def test_a_clips_embeddings_may_be_absent_from_some_frames():
+    shots, random = hidden_for_ten_seconds(), np.random.default_rng(0)
+    looks = {name: random.normal(size=16) for name in shots[0].who}
+    clip = [as_sv(shot) for shot in shots]
+    for shot, detections in list(zip(shots, clip, strict=True))[::3]:
+        detections.data["look"] = random.normal([looks[name] for name in shot.who], 0.1)
+    assert_one_id_each(["hidden"], shots, [each.tracker_id for each in track_clip(clip, RATE, "look")])
+
+
+def test_color_comes_from_the_frames_when_asked_for():
+    shots, images = swapped_out_of_sight()
+    tracker = LabelPropagationTracker(RATE, color=True)
+    assert_told_by_color(shots, [each.tracker_id for each in map(tracker.update, map(as_sv, shots), images)])
+    clip = track_clip(map(as_sv, shots), RATE, color=True, frames=swapped_out_of_sight()[1])
+    assert_told_by_color(shots, [each.tracker_id for each in clip])
+    with pytest.raises(ValueError, match="image of every frame"):
+        tracker.update(as_sv(shots[0]))
+    with pytest.raises(ValueError, match="image of every frame"):
+        track_clip(map(as_sv, shots), RATE, color=True)
+
+
+def test_resetting_one_tracker_leaves_another_untouched():
+    shots = film(range(1, 30), walkers)
+    first, second = LabelPropagationTracker(RATE), LabelPropagationTracker(RATE)
+    ids = []
+    for shot in shots:
+        ids.append(first.update(as_sv(shot)).tracker_id)
+        second.update(as_sv(shot), timestamp=100.0 + shot.frame)
+        second.reset()
+    assert len(second.tracked_objects) == 0
+    assert np.array_equal(ids, [second.update(as_sv(shot)).tracker_id for shot in shots])
+    assert_one_id_each(range(3), shots, ids)
+
+
+def test_a_late_frame_is_skipped_and_a_jump_back_names_reset():
+    shots, tracker, ids = film(range(1, 40), walkers), LabelPropagationTracker(), []
+    for shot in shots:
+        time = 40 + shot.frame / RATE
+        ids.append(tracker.update(as_sv(shot), timestamp=time).tracker_id)
+        if shot.frame == 20:
+            for late in (time, time - 0.5, np.nan):
+                with pytest.warns(UserWarning, match="skipped"):
+                    assert tracker.update(as_sv(shot), timestamp=late).tracker_id.tolist() == [-1] * 3
+            with pytest.raises(lp.TimeJumpError, match="reset"):
+                tracker.update(as_sv(shot), timestamp=0.0)
+    assert_one_id_each(range(3), shots, ids)
+
+
+def test_an_assumed_frame_rate_is_said_once(caplog):
+    tracker = LabelPropagationTracker()
+    for shot in film(range(1, 4), walkers):
+        tracker.update(as_sv(shot))
+    assert caplog.text.count("assuming 30") == 1 and tracker.last_step.time == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: LabelPropagationTracker(frame_rate=-1),
+        lambda: LabelPropagationTracker(config={"lagg": 1}),
+        lambda: LabelPropagationTracker(config=3),
+        lambda: LabelPropagationTracker().update(np.ones((2, 4))),
+        lambda: LabelPropagationTracker().update(None, timestamp="noon"),
+        lambda: track_clip([None], timestamps=[1, 2]),
+    ],
+)
+def test_bad_arguments_are_refused(call):
+    with pytest.raises(lp.InputError):
+        call()
+
+
+def run_python(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+
+
+def test_the_plugin_does_not_import_the_hosts_scripts():
+    done = run_python("import sys, lp_tracker.plugins.roboflow; assert 'trackers.scripts' not in sys.modules")
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(("plugin", "host"), [("roboflow", "supervision"), ("tracklab", "tracklab")])
+def test_without_its_host_a_plugin_says_what_to_install(plugin, host):
+    done = run_python(f"import sys; sys.modules['{host}'] = None; import lp_tracker.plugins.{plugin}")
+    assert f"pip install '.[{plugin}]'" in done.stderr.splitlines()[-1]
+
+
+def test_other_trackers_keep_their_defaults_on_the_hosts_command_line(monkeypatch):
+    from trackers.scripts.track import _extract_tracker_params, add_track_subparser
+
+    def defaults():
+        parser = argparse.ArgumentParser()
+        add_track_subparser(parser.add_subparsers())
+        return {name: _extract_tracker_params(name, parser.parse_args(["track"])) for name in others}
+
+    registry = trackers.core.base.BaseTracker._registry
+    others = set(registry) - {"lp"}
+    with_ours = defaults()
+    monkeypatch.delitem(registry, "lp")
+    assert with_ours == defaults() and with_ours["bytetrack"]["frame_rate"] == 30
+
+
+def idf1(capsys, sequence, tracks):
+    capsys.readouterr()
+    assert main(["eval", str(sequence), str(tracks), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)["IDF1"]
+
+
+@pytest.mark.filterwarnings("ignore:The trackers CLI is in beta")
+def test_the_hosts_command_line_scores_as_ours_does(data, tmp_path, capsys, monkeypatch):
+    sequence, written = data / "mot17" / "MOT17-09", tmp_path / "host.txt"
+    arguments = ["track", "--tracker", "lp", "--detections", sequence / "det" / "det.txt", "--mot-output", written]
+    monkeypatch.setattr(sys, "argv", ["lp-trackers", *map(str, arguments), "--tracker.frame_rate", "30"])
+    assert _trackers_command.main() == 0
+    written.write_text("".join(line for line in written.open() if line.split(",")[1] != "-1"))
+    assert main(["track", str(sequence), "-o", str(tmp_path), "--mode", "online"]) == 0
+    assert abs(idf1(capsys, sequence, written) - idf1(capsys, sequence, tmp_path)) <= 2
+
+    (tmp_path / "settings.yaml").write_text("max_gapp: 1\n")
+    sys.argv += ["--overwrite", "--tracker.config", str(tmp_path / "settings.yaml")]
+    assert _trackers_command.main() == 2
+    assert "settings.yaml, line 1" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("as_tracks", "flags"), [(True, []), (False, ["--set=fill_gaps=no", "--set=smooth=no"])])
+def test_a_real_clip_scores_as_the_command_line_does(data, tmp_path, capsys, as_tracks, flags):
+    from trackers.io.mot import _mot_frame_to_detections, _MOTOutput, load_mot_file
+
+    sequence = data / "mot17" / "MOT17-09"
+    frames = load_mot_file(sequence / "det" / "det.txt")
+    clip = track_clip(map(_mot_frame_to_detections, frames.values()), 30, as_tracks=as_tracks)
+    with _MOTOutput(tmp_path / "host.txt") as output:
+        for number, tracked in zip(frames, clip, strict=True):
+            output.write(number, tracked[tracked.tracker_id > 0])
+    assert main(["track", str(sequence), "-o", str(tmp_path), *flags]) == 0
+    assert abs(idf1(capsys, sequence, tmp_path / "host.txt") - idf1(capsys, sequence, tmp_path)) <= 2
