@@ -1,0 +1,31 @@
+"""Every figure of the manual, one benchmark after another. Run it on an otherwise idle machine.
+
+The exit status is 1 if any benchmark failed or missed its limit.
+"""
+
+import argparse
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+ACCURACY = ("accuracy", "lag", "ablation", "departures")
+SPEED = ("speed", "rig_speed", "scale", "stream", "solvers", "ros_round_trip")
+
+
+def main() -> int:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    failed = []
+    for name in (*ACCURACY, *SPEED):
+        print(f"## {name}\n", flush=True)
+        if name == "ros_round_trip" and find_spec("rclpy") is None:
+            print("Left out: it needs rclpy, which `.ci/ros-environment` installs.\n")
+        elif subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=False).returncode:
+            failed.append(name)
+    if failed:
+        print(f"Failed: {', '.join(failed)}", file=sys.stderr)
+    return int(bool(failed))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
