@@ -10,9 +10,9 @@ from accuracy import pooled_scores
 from common import print_table, sequences
 
 import lp_tracker as lp
+from lp_tracker._data.timeline import timeline_of
 from lp_tracker._graphs.priors import Priors
 from lp_tracker._offline import track_auto
-from lp_tracker._timeline import timeline_of
 
 SUITES = ("mot15", "mot17", "dance", "soccer")
 NEVER = 1e9

@@ -12,12 +12,12 @@ from common import least_seconds, print_machine, print_table
 
 import lp_tracker as lp
 from lp_tracker._demo.match import simulate_match
-from lp_tracker._graphs.exclusion import exclusion_matrix
+from lp_tracker._paper.graphs.exclusion import exclusion_matrix
 from lp_tracker._paper.offline import Graphs
-from lp_tracker._solve.descent import descend
-from lp_tracker._solve.joint import annealed_start, solve_jointly
-from lp_tracker._solve.nodewise import REPULSION
-from lp_tracker._solve.stored import StoredGraph
+from lp_tracker._paper.solve.descent import descend
+from lp_tracker._paper.solve.joint import annealed_start, solve_jointly
+from lp_tracker._paper.solve.nodewise import REPULSION
+from lp_tracker._paper.solve.stored import StoredGraph
 
 CONFIG = lp.Config(preset="paper")
 JOINT_SECONDS, LONG_SECONDS = (2, 4, 8, 16), (24, 240)  # of the match

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from pathlib import Path
 
-from lp_tracker._config import SETTING_GROUPS, SETTINGS
+from lp_tracker._settings.config import SETTING_GROUPS, SETTINGS
 from lp_tracker._settings.declare import Setting
 
 INTRODUCTION = """\

@@ -3,17 +3,17 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from lp_tracker._config import Config
-from lp_tracker._errors import InputError, TimeJumpError
+from lp_tracker._base.errors import InputError, TimeJumpError
+from lp_tracker._settings.config import Config
 
 if TYPE_CHECKING:
-    from lp_tracker._cues import Readings
-    from lp_tracker._detections import Detections
+    from lp_tracker._data.cameras import Camera, Rig
+    from lp_tracker._data.detections import Detections
+    from lp_tracker._data.readings import Readings
+    from lp_tracker._data.results import Result, Step, Tracks
     from lp_tracker._formats.inputs import read
     from lp_tracker._offline import track
     from lp_tracker._online import OnlineTracker, warm_up
-    from lp_tracker._results import Result, Step, Tracks
-    from lp_tracker._rig.cameras import Camera, Rig
 
 __all__ = [
     "Camera",
@@ -34,13 +34,13 @@ __all__ = [
 
 # Imported on first use, so that a command that only prints its help does not wait for numba.
 _HOMES = {
-    "_cues": ("Readings",),
-    "_detections": ("Detections",),
+    "_data.readings": ("Readings",),
+    "_data.detections": ("Detections",),
     "_formats.inputs": ("read",),
     "_offline": ("track",),
     "_online": ("OnlineTracker", "warm_up"),
-    "_results": ("Result", "Step", "Tracks"),
-    "_rig.cameras": ("Camera", "Rig"),
+    "_data.results": ("Result", "Step", "Tracks"),
+    "_data.cameras": ("Camera", "Rig"),
 }
 
 

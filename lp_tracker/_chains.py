@@ -6,8 +6,8 @@ Cutting a chain gives a head and a tail. A graph has an array `links`, and answe
 
 from typing import Any
 
-from lp_tracker._arrays import Record, record_type
-from lp_tracker._jit import inner
+from lp_tracker._base.arrays import Record, record_type
+from lp_tracker._base.jit import inner
 
 NONE = -1  # no node
 RIVALS = 5  # candidate heads kept for each node

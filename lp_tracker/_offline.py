@@ -5,26 +5,26 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray
 from lp_tracker._auto.columns import with_classes
 from lp_tracker._auto.evidence import Evidence
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import heads_of, labels_of, relink
 from lp_tracker._auto.offline import run_forward, settle, supported
 from lp_tracker._auto.rejoining import Identities
-from lp_tracker._config import Config
-from lp_tracker._detections import Detections, places_of
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.arrays import IntArray
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.results import Result, no_tracks
+from lp_tracker._data.timeline import Timeline, timeline_of
 from lp_tracker._graphs.priors import GIVEN_LABELS, Priors
 from lp_tracker._graphs.scores import learn_scores
 from lp_tracker._output.assemble import assemble, ids_of
 from lp_tracker._replay import replay
-from lp_tracker._results import Result, no_tracks
+from lp_tracker._settings.config import Config
 from lp_tracker._settings.declare import per_cue_numbers
-from lp_tracker._timeline import Timeline, timeline_of
 
 if TYPE_CHECKING:
-    from lp_tracker._solve.general import Loss
+    from lp_tracker._paper.solve.general import Loss
 
 Progress = Callable[[float], None]
 

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lp_tracker._arrays import ArrayLike
 from lp_tracker._auto.columns import with_classes
 from lp_tracker._auto.stream import Stream
-from lp_tracker._config import Config
-from lp_tracker._cues import as_cues
-from lp_tracker._detections import as_names, as_places, as_scores
-from lp_tracker._errors import InputError, TimeJumpError, log
+from lp_tracker._base.arrays import ArrayLike
+from lp_tracker._base.errors import InputError, TimeJumpError, log
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE, MAX_DETECTIONS_PER_FRAME, MAX_TIME
+from lp_tracker._data.detections import as_names, as_places, as_scores
+from lp_tracker._data.readings import as_cues
+from lp_tracker._data.results import Frame, Identity, Step, no_tracks
 from lp_tracker._graphs.priors import TIME_SLACK, Priors
-from lp_tracker._limits import ASSUMED_FRAME_RATE, MAX_DETECTIONS_PER_FRAME, MAX_TIME
 from lp_tracker._ordering import usable_in_order
-from lp_tracker._results import Frame, Identity, Step, no_tracks
+from lp_tracker._settings.config import Config
 
 if TYPE_CHECKING:
-    from lp_tracker._rig.cameras import Rig
+    from lp_tracker._data.cameras import Rig
 
 
 def new_stream(

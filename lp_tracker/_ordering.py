@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
-from lp_tracker._jit import inner, kernel
-from lp_tracker._limits import MAX_COORDINATE, MIN_SIDE
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.limits import MAX_COORDINATE, MIN_SIDE
 
 
 @kernel

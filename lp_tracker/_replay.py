@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from lp_tracker._auto.columns import with_classes
-from lp_tracker._config import Config
-from lp_tracker._detections import Detections, places_of
+from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.results import Frame, Result, join_tracks
+from lp_tracker._data.timeline import Timeline
 from lp_tracker._graphs.priors import Priors
 from lp_tracker._online import new_stream
-from lp_tracker._results import Frame, Result, join_tracks
-from lp_tracker._timeline import Timeline
+from lp_tracker._settings.config import Config
 
 
 def replay(

@@ -6,7 +6,7 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 
 from lp_tracker import Camera, Config, Rig
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags.images import awaits_intrinsics, supplied_by
 from lp_tracker._formats.bags.topics import check_tokens
 from lp_tracker._formats.rig_file import RigFile, read_rig_entries

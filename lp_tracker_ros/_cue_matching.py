@@ -4,7 +4,7 @@ from collections import OrderedDict, defaultdict, deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lp_tracker._arrays import FloatArray
+from lp_tracker._base.arrays import FloatArray
 from lp_tracker._formats.bags.codec import Message
 from lp_tracker_ros._inbox import Input
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags.codec import NANOSECONDS, stamp_of
 from lp_tracker_ros._health import Health, serving
 from lp_tracker_ros._wire import subscribe, take_waiting

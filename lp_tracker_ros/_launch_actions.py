@@ -12,7 +12,7 @@ from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 
 PACKAGE = "lp_tracker"
 Arguments = Mapping[str, str]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from lp_tracker._cues import COLOR_CUE
+from lp_tracker._data.readings import COLOR_CUE
 from lp_tracker._formats.bags import topics
 from lp_tracker._formats.bags.codec import IMAGE
 from lp_tracker._formats.bags.storage import Bag

@@ -11,8 +11,8 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from lp_tracker import OnlineTracker
+from lp_tracker._data.results import Identity, Tracks
 from lp_tracker._formats.bags.codec import Message
-from lp_tracker._results import Identity, Tracks
 
 MARKER_PERIOD = 0.1  # seconds
 TRAIL_POINTS = 30  # one a period

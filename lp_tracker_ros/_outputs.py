@@ -10,11 +10,11 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 
 from lp_tracker import OnlineTracker
-from lp_tracker._arrays import FloatArray
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._data.results import Frame, Tracks
 from lp_tracker._formats.bags.codec import DETECTIONS_2D, DETECTIONS_3D, Message, classes, encode
 from lp_tracker._formats.bags.messages import boxes_message, points_message
 from lp_tracker._formats.bags.topics import OUTPUT_OF_KIND, SETTLED, topic_of
-from lp_tracker._results import Frame, Tracks
 from lp_tracker_ros._cue_matching import Seen
 from lp_tracker_ros._markers import Markers
 from lp_tracker_ros._wire import advertise

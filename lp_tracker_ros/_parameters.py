@@ -9,7 +9,7 @@ from typing import Any
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
 
-from lp_tracker._config import SETTINGS
+from lp_tracker._settings.config import SETTINGS
 from lp_tracker._settings.declare import Setting
 
 # A node is always online, and computes colour whenever somebody publishes its `image` topic.

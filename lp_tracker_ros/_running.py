@@ -13,7 +13,7 @@ from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
 from lp_tracker_ros._health import Throttle, serving
 
 STOP_CHECK_PERIOD = 0.2  # seconds

@@ -7,14 +7,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lp_tracker import Config, OnlineTracker
-from lp_tracker._arrays import FloatArray
-from lp_tracker._cues import Cue
-from lp_tracker._errors import InputError, TimeJumpError
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.errors import InputError, TimeJumpError
+from lp_tracker._data.readings import Cue
+from lp_tracker._data.results import Frame, Step
 from lp_tracker._formats.bags.codec import DETECTIONS_3D, Message, decode
 from lp_tracker._formats.bags.cues import color_of, cue_of, merged_cue
 from lp_tracker._formats.bags.messages import Sighting, position_of, sighting_of
 from lp_tracker._formats.bags.stamps import StampClock
-from lp_tracker._results import Frame, Step
 from lp_tracker_ros._calibration import Calibration
 from lp_tracker_ros._cue_matching import MAX_EARLY_CUES, MAX_EARLY_IMAGES, CueMatcher, Seen
 from lp_tracker_ros._inbox import Input

@@ -15,7 +15,7 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from vision_msgs.msg import Detection2DArray, Detection3DArray
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags import codec
 from lp_tracker._settings.node import MAX_QUEUE_SIZE
 

@@ -11,8 +11,8 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from lp_tracker import Config, warm_up
-from lp_tracker._cues import COLOR_CUE
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.readings import COLOR_CUE
 from lp_tracker._formats.bags import topics
 from lp_tracker._formats.bags.codec import CAMERA_INFO, DETECTIONS_2D, DETECTIONS_3D, IMAGE, decode, typestore
 from lp_tracker._formats.bags.images import lens_of

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from lp_tracker import Detections
-from lp_tracker._rig.cameras import Camera, Rig
+from lp_tracker._data.cameras import Camera, Rig
 
 SIZE = np.array([1280, 720])
 MATRIX = np.array([[800.0, 0, 640], [0, 800, 360], [0, 0, 1]])

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, TextArray
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue, Readings
-from lp_tracker._errors import InputError
+from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_CUES
+from lp_tracker._data.readings import Cue, Readings
+from lp_tracker._data.results import Identity, Reading
 from lp_tracker._graphs.pools import CATEGORY, CLASS, CUE, FREQUENCY_BINS, SLOTS, VECTOR
 from lp_tracker._graphs.trust import PRIOR_AGREEMENT, PRIOR_CHANCE
-from lp_tracker._limits import MAX_CUES
-from lp_tracker._results import Identity, Reading
+from lp_tracker._settings.config import Config
 from lp_tracker._settings.declare import per_cue_numbers
 
 CLASS_NAME = "\0class"  # classes are pooled like a cue, under a name that no cue has

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Record, bytes_of
 from lp_tracker._auto.columns import CLASS_NAME, Columns
 from lp_tracker._auto.stepping import advance
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, bytes_of
 from lp_tracker._chains import LINK, NONE
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue
+from lp_tracker._data.readings import Cue
 from lp_tracker._graphs import noise
 from lp_tracker._graphs.layout import FRAME, MODEL, NODE, STATE, ChainGraph, Cues
 from lp_tracker._graphs.nodes import add_frames
 from lp_tracker._graphs.pools import VECTOR
 from lp_tracker._graphs.priors import Priors
 from lp_tracker._graphs.recovery import WITNESSES
+from lp_tracker._settings.config import Config
 from lp_tracker._solve.moves import PROPOSAL
 
 MAX_PROPOSALS = 2048  # moves that wait at one time; more are found again later

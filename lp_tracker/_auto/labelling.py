@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Records
+from lp_tracker._base.arrays import FloatArray, IntArray, Records
+from lp_tracker._base.jit import kernel
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import ChainGraph, Cues
 from lp_tracker._graphs.pools import add_to_pool
 from lp_tracker._graphs.tails import filter_node, pool_node
-from lp_tracker._jit import kernel
 
 
 @kernel

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, IntArray, bytes_of
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import labels_of, refilter, relink
 from lp_tracker._auto.sweeping import ChainProblem
+from lp_tracker._base.arrays import BoolArray, IntArray, bytes_of
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import UNDECIDED, X
 from lp_tracker._graphs.noise import derive_noise
-from lp_tracker._solve.descent import descend
+from lp_tracker._paper.solve.descent import descend
 
 ROUNDS = 4
 SAMPLE_SPAN = 0.5  # seconds between looks at the fitted noise

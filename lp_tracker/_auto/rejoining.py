@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import pools_of
-from lp_tracker._config import Config
+from lp_tracker._base.arrays import IntArray
 from lp_tracker._graphs.afar import has_categories, merge_pools, pair_weights, travel_weight
 from lp_tracker._graphs.layout import HEIGHT
 from lp_tracker._graphs.pools import CATEGORY, CLASS, SLOTS
+from lp_tracker._settings.config import Config
 from lp_tracker._solve.joins import Groups, join
 
 ROUNDS = 3

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, Record, Records
+from lp_tracker._base.arrays import FloatArray, Record, Records
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.camera import WORKSPACE_COLUMNS, follow_camera, move_camera, shake_variance
 from lp_tracker._graphs.layout import UNDECIDED, ChainGraph, X, Y
@@ -13,7 +14,6 @@ from lp_tracker._graphs.pulls import first_node_since, gather_pulls, update_head
 from lp_tracker._graphs.recovery import find_jolt, links_faltered, note_outcome
 from lp_tracker._graphs.tails import filter_node, pool_node, repool
 from lp_tracker._graphs.trust import learn_cue
-from lp_tracker._jit import inner, kernel
 from lp_tracker._solve.assign import assign, attach, detach
 from lp_tracker._solve.moves import make_moves, propose
 

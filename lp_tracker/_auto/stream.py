@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import pools_of
 from lp_tracker._auto.stepping import take_late_readings
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._data.readings import Cue
+from lp_tracker._data.results import Frame, Identity, Revision, Step
 from lp_tracker._graphs.priors import TIME_SLACK, Priors
 from lp_tracker._graphs.scores import learn_scores
 from lp_tracker._output.assemble import as_tracks
 from lp_tracker._output.placing import frame_columns, place_frames
 from lp_tracker._output.publisher import Publisher
-from lp_tracker._results import Frame, Identity, Revision, Step
+from lp_tracker._settings.config import Config
 
 SAME_FRAME = 1e-4  # seconds; a late cue's time may differ from its frame's by this
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray, Records
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import refilter
+from lp_tracker._base.arrays import IntArray, Records
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE, cut_weight
 from lp_tracker._graphs.layout import ChainGraph
 from lp_tracker._graphs.priors import TIME_SLACK
 from lp_tracker._graphs.pulls import gather_pulls, update_heads
-from lp_tracker._jit import inner, kernel
 from lp_tracker._solve.fuse import disagreements, take_if_better
 from lp_tracker._solve.moves import make_moves, propose, propose_split
 from lp_tracker._solve.splice import update_node

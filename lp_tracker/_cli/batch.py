@@ -7,10 +7,10 @@ from pathlib import Path
 
 import click
 
+from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import say, tell
 from lp_tracker._cli.jobs import Job, failure
 from lp_tracker._cli.workers import Outcomes
-from lp_tracker._errors import InputError
 from lp_tracker._formats.inputs import kind_of
 from lp_tracker._formats.layout import POINT, find_layout
 from lp_tracker._formats.output import write_files

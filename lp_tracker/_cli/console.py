@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._formats.text import one_line
 
 Receiver: TypeAlias = Callable[[str, str], None]  # takes a message's kind and text

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.options import PATH
-from lp_tracker._errors import InputError, log
 from lp_tracker._evaluation.scores import Counts, count, has_hota, summary
 from lp_tracker._evaluation.truth import DISTRACTOR_CLASSES, TRUTH_FILES, TRUTH_FOLDER, read_truth, truth_file_in
 from lp_tracker._formats.inputs import is_bag, name_of

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import lp_tracker
+from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import BAD_INPUT, FAILED, describe, messages_to, progress_bar, tell
 from lp_tracker._cli.questions import Mention, explanation, fitted_values, row_of
-from lp_tracker._config import Config
-from lp_tracker._errors import InputError
 from lp_tracker._formats.inputs import read
 from lp_tracker._formats.results import result_files
 from lp_tracker._formats.text import blamed_on, starts_with_path
+from lp_tracker._settings.config import Config
 
 
 @dataclass(frozen=True)

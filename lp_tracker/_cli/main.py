@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import click
 
+from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import BAD_INPUT, FAILED, INTERRUPTED, describe, messages_to, say, tell
-from lp_tracker._errors import InputError
 
 COMMANDS = {
     "track": "Track sequences, detection or points files, rigs and bags.",

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from lp_tracker._config import SETTINGS, Config
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.settings import load_config
+from lp_tracker._settings.config import SETTINGS, Config
 
 PATH = click.Path(path_type=Path, readable=False)  # the readers say what is wrong with a path
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._detections import Detections, places_of
-from lp_tracker._errors import InputError
-from lp_tracker._results import Result
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.results import Result
 
 
 class Mention(NamedTuple):

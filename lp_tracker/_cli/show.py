@@ -6,15 +6,15 @@ from pathlib import Path
 import click
 import numpy as np
 
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.options import PATH, config_from, setting_option
-from lp_tracker._errors import InputError
 from lp_tracker._formats.frames import has_frames, stream_frames
 from lp_tracker._formats.inputs import name_of, read
 from lp_tracker._formats.output import write_files
 from lp_tracker._formats.text import blamed_on
 from lp_tracker._formats.tracks import read_tracks
-from lp_tracker._limits import ASSUMED_FRAME_RATE
 from lp_tracker._pictures import pen
 from lp_tracker._pictures.files import png_bytes, write_video
 from lp_tracker._pictures.readings import chosen_cue

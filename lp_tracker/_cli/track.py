@@ -5,15 +5,15 @@ from typing import Any
 
 import click
 
+from lp_tracker._base.errors import InputError
 from lp_tracker._cli.batch import check_outputs, is_finished, run_batch
 from lp_tracker._cli.console import say
 from lp_tracker._cli.jobs import Job
 from lp_tracker._cli.options import PATH, config_from, setting_option
 from lp_tracker._cli.questions import parse_mention
 from lp_tracker._cli.workers import on_cluster, on_processes, serially
-from lp_tracker._config import SETTINGS
-from lp_tracker._errors import InputError
 from lp_tracker._formats.inputs import name_of
+from lp_tracker._settings.config import SETTINGS
 
 
 @click.command()

@@ -13,9 +13,9 @@ from concurrent import futures
 from multiprocessing.connection import Connection
 from typing import Any, TypeAlias
 
+from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import FAILED, tell
 from lp_tracker._cli.jobs import Job, Outcome, about, failure, run_job
-from lp_tracker._errors import InputError
 
 Outcomes: TypeAlias = Generator[tuple[Job, Outcome], None, None]
 Answer: TypeAlias = Outcome | Exception | None  # None if the cluster was lost first

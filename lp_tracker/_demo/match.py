@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, TextArray
-from lp_tracker._detections import Detections
-from lp_tracker._results import Tracks
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, TextArray
+from lp_tracker._data.detections import Detections
+from lp_tracker._data.results import Tracks
 
 NUMBER_CUE = "number"
 FRAME_RATE = 25.0  # a second

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from lp_tracker._arrays import FloatArray
-from lp_tracker._cues import Readings
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._data.readings import Readings
+from lp_tracker._data.results import Result
 from lp_tracker._demo.match import COURT_SIZE, FRAME_RATE, IMAGE_SIZE, NUMBER_CUE, TEAM_SIZE, Match, project
 from lp_tracker._pictures import pen
 from lp_tracker._pictures.pen import Image, View
@@ -14,7 +15,6 @@ from lp_tracker._pictures.readings import feet, rows_by
 from lp_tracker._pictures.scene import Scene
 from lp_tracker._pictures.stage import Stage
 from lp_tracker._pictures.timeline import Lane, draw_timeline
-from lp_tracker._results import Result
 
 SHORTEST_BREAK = 4  # frames; a shorter absence does not break a lane's bar
 OFF_CENTRE = 70  # pixels by which the players may stand off the middle, to be e times as far from a neighbour

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lp_tracker._cues import Readings
+from lp_tracker._data.readings import Readings
+from lp_tracker._data.results import Tracks
 from lp_tracker._demo.match import FRAME_RATE, IMAGE_SIZE, NUMBER_CUE, Match
 from lp_tracker._formats.tracks import format_tracks
-from lp_tracker._results import Tracks
 
 
 def sequence_files(name: str, match: Match) -> dict[str, bytes]:

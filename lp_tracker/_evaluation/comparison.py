@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray
-from lp_tracker._errors import InputError
-from lp_tracker._geometry import overlaps
-from lp_tracker._results import Tracks
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.results import Tracks
+from lp_tracker._geometry.iou import overlaps
 
 MATCH_SIMILARITY = 0.5  # the least for a match: an IoU, or the similarity of points GROUND_MATCH_METRES apart
 GROUND_MATCH_METRES = 1.0

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray
-from lp_tracker._errors import InputError
+from lp_tracker._base.arrays import BoolArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_SCORED_IDS
+from lp_tracker._data.results import Tracks
 from lp_tracker._evaluation.comparison import Comparison, best_matches, can_match, compare, metres_apart
-from lp_tracker._limits import MAX_SCORED_IDS
-from lp_tracker._results import Tracks
 
 _CONTINUITY_BONUS = 1000  # outweighs any similarity, so that a match of the frame before is kept if it can be
 

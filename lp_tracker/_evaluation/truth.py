@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray
-from lp_tracker._errors import log
+from lp_tracker._base.arrays import BoolArray, FloatArray
+from lp_tracker._base.errors import log
+from lp_tracker._data.results import Tracks
 from lp_tracker._evaluation.comparison import Comparison, compare
 from lp_tracker._formats.inputs import RIG_FILE
 from lp_tracker._formats.numbers import is_number, to_number
@@ -14,7 +15,6 @@ from lp_tracker._formats.seqinfo import read_seqinfo
 from lp_tracker._formats.tables import read_table
 from lp_tracker._formats.text import blamed_on, error_at
 from lp_tracker._formats.tracks import tracks_of
-from lp_tracker._results import Tracks
 
 TRUTH_FOLDER = "gt"
 TRUTH_FILES = (Path(TRUTH_FOLDER, "ground.csv"), Path(TRUTH_FOLDER, "gt.txt"))

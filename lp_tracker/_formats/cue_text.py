@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from lp_tracker._cues import Readings, as_category
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._data.readings import Readings, as_category
 from lp_tracker._formats.layout import split_row
 from lp_tracker._formats.numbers import is_number, to_number
 from lp_tracker._formats.text import error_at, line_blocks, shown

@@ -8,12 +8,12 @@ from typing import BinaryIO
 import numpy as np
 import numpy.lib.format as npy
 
-from lp_tracker._arrays import FloatArray
-from lp_tracker._cues import Cue
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.limits import MAX_CUE_ARRAY_BYTES, MAX_CUE_WIDTH, MAX_CUES
+from lp_tracker._data.readings import Cue
 from lp_tracker._formats.cue_text import read_cue_text
 from lp_tracker._formats.text import blamed_on, checked_size, error_at
-from lp_tracker._limits import MAX_CUE_ARRAY_BYTES, MAX_CUE_WIDTH, MAX_CUES
 
 _TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
 _ARRAY_SUFFIX = ".npy"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 
 IMAGE_FOLDER = "img1"
 IMAGE_SUFFIXES = frozenset({".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp", ".ppm", ".pgm"})

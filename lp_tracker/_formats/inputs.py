@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 from typing import Literal
 
-from lp_tracker._config import Config
-from lp_tracker._detections import Detections
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.detections import Detections
 from lp_tracker._formats.sequences import DETECTIONS_FILE, read_detection_file, read_sequence
 from lp_tracker._formats.text import PathLike, Progress, blamed_on
+from lp_tracker._settings.config import Config
 
 RIG_FILE = "rig.yaml"
 _BAG_SUFFIXES = (".mcap", ".db3")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lp_tracker._cues import Cue, Readings
+from lp_tracker._data.readings import Cue, Readings
 
 
 def width_of(cue: Cue) -> int:

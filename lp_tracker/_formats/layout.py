@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_TITLE_LINES
 from lp_tracker._formats.numbers import is_number
 from lp_tracker._formats.text import PathLike, blamed_on, error_at, line_blocks, shown
-from lp_tracker._limits import MAX_TITLE_LINES
 
 SEPARATORS = (";", "\t", "|", ",", None)  # None is any run of spaces
 COLUMN_NAMES = {  # in lower case, letters and digits only; where a header has several, the earliest here wins

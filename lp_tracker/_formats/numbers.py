@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray
+from lp_tracker._base.arrays import FloatArray
 from lp_tracker._formats.text import PathLike, error_at, shown
 
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.IGNORECASE)

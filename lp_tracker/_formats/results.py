@@ -5,10 +5,10 @@ import io
 import re
 from collections.abc import Mapping
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.cameras import checked_name
+from lp_tracker._data.results import Identity, Result
 from lp_tracker._formats.tracks import BOXES_SUFFIX, format_tracks, suffix_of
-from lp_tracker._results import Identity, Result
-from lp_tracker._rig.cameras import checked_name
 
 IDENTITIES_SUFFIX = ".identities.csv"
 # Some spreadsheets start a new cell at a semicolon or a tab, even in a file of commas.

@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue
-from lp_tracker._detections import Detections, places_of
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.cameras import Rig
+from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.readings import Cue
 from lp_tracker._formats.joined_cues import joined_cue, width_of
 from lp_tracker._formats.rig_file import RigFile, read_rig_entries
 from lp_tracker._formats.seqinfo import read_seqinfo
 from lp_tracker._formats.sequences import DETECTIONS_FILE, read_sequence
 from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
-from lp_tracker._limits import ASSUMED_FRAME_RATE
-from lp_tracker._rig.cameras import Rig
+from lp_tracker._settings.config import Config
 
 
 def read_rig(folder: PathLike, config: Config, progress: Progress = None) -> Detections:

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.calibration import as_shaped
+from lp_tracker._data.cameras import Camera, Rig, checked_name, checked_rate
 from lp_tracker._formats.text import blamed_on, error_at
 from lp_tracker._formats.yaml_files import read_yaml
-from lp_tracker._rig.calibration import as_shaped
-from lp_tracker._rig.cameras import Camera, Rig, checked_name, checked_rate
 
 RIG_FILE = "rig.yaml"
 _RIG_KEYS = ("frame_rate", "area", "cameras")

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from lp_tracker._base.limits import MAX_COORDINATE, MAX_FRAME_NUMBER, MAX_FRAME_RATE, MIN_FRAME_RATE
 from lp_tracker._formats.numbers import to_number
 from lp_tracker._formats.text import error_at, read_text, shown
-from lp_tracker._limits import MAX_COORDINATE, MAX_FRAME_NUMBER, MAX_FRAME_RATE, MIN_FRAME_RATE
 
 _ENTRY = re.compile(r"\s*([A-Za-z][\w -]*)[=:]([^#;]*).*")
 _THOUSANDS = re.compile(r"^([1-9]\d?)[.,](\d{3})$")  # in a count of frames or pixels, 1,920 has no decimals

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
-from lp_tracker._config import Config
-from lp_tracker._cues import COLOR_CUE, Cue, as_cues
-from lp_tracker._detections import Detections, usable_rows
-from lp_tracker._errors import log
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.errors import log
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.detections import Detections, usable_rows
+from lp_tracker._data.readings import COLOR_CUE, Cue, as_cues
 from lp_tracker._formats.cues import read_cues
 from lp_tracker._formats.seqinfo import SequenceInfo, read_seqinfo
 from lp_tracker._formats.tables import Table, read_table
 from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
-from lp_tracker._limits import ASSUMED_FRAME_RATE
+from lp_tracker._settings.config import Config
 
 DETECTIONS_FILE = Path("det", "det.txt")
 _EXTRA_COLUMNS = ("score", "class")
@@ -73,7 +73,7 @@ def _last_frame(source: PathLike, frames: IntArray, length: int | None) -> int |
 
 
 def _colors(folder: Path, table: Table, config: Config, progress: Progress) -> dict[str, Cue]:
-    from lp_tracker._color import color_cue
+    from lp_tracker._cues.color import color_cue
     from lp_tracker._formats.frames import stream_frames
 
     usable = np.flatnonzero(usable_rows(table.places, np.ones(len(table.places))))

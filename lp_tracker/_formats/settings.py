@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from lp_tracker._config import SETTINGS, Config
 from lp_tracker._formats.text import PathLike, blamed_on, error_at
 from lp_tracker._formats.yaml_files import YamlMapping, read_yaml
+from lp_tracker._settings.config import SETTINGS, Config
 from lp_tracker._settings.node import NODE_SETTINGS
 
 _ROS_KEY = "ros__parameters"

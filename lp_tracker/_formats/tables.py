@@ -6,13 +6,13 @@ from operator import methodcaller
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, TextArray
-from lp_tracker._cues import as_category
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.limits import MAX_DETECTIONS_PER_FRAME, MAX_FRAME_NUMBER
+from lp_tracker._data.readings import as_category
 from lp_tracker._formats.layout import MOT_FORM, POINT, Layout, find_layout, is_comment, split_row
 from lp_tracker._formats.numbers import NumberReader
 from lp_tracker._formats.text import PathLike, Progress, error_at, line_blocks, shown
-from lp_tracker._limits import MAX_DETECTIONS_PER_FRAME, MAX_FRAME_NUMBER
 
 _LARGEST_EXACT_ID = 2**53
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from lp_tracker._errors import InputError, log
-from lp_tracker._limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS, MAX_SETTINGS_FILE_BYTES
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS, MAX_SETTINGS_FILE_BYTES
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Progress: TypeAlias = Callable[[float], None] | None

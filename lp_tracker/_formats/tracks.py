@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from lp_tracker._detections import usable_rows
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.detections import usable_rows
+from lp_tracker._data.results import Tracks
 from lp_tracker._formats.tables import Table, read_table
 from lp_tracker._formats.text import PathLike, error_at
-from lp_tracker._limits import ASSUMED_FRAME_RATE
-from lp_tracker._results import Tracks
 
 BOXES_SUFFIX, GROUND_SUFFIX = ".txt", ".csv"
 _BOX_ROW = b"%d,%d,%.7g,%.7g,%.7g,%.7g,%.6g,-1,-1,-1\n"  # significant digits, since boxes come in any unit

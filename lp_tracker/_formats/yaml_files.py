@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
 from lp_tracker._formats.text import PathLike, error_at, read_text, shown
-from lp_tracker._limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
 
 FILE_VERSION = 1
 _TAG = "tag:yaml.org,2002:"

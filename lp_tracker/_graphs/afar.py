@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._graphs.pools import CATEGORY, add_to_pool, count_of, pool_weight
-from lp_tracker._jit import inner, kernel
 
 TOP_SPEED = 6.0  # heights a second; a sprint
 TRAVEL_SLACK = 2.0  # heights

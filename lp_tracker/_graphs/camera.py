@@ -2,12 +2,12 @@
 
 import math
 
-from lp_tracker._arrays import FloatArray, Record, Records
+from lp_tracker._base.arrays import FloatArray, Record, Records
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import POSITION_AXES, ChainGraph, X, Y
 from lp_tracker._graphs.motion import predict
 from lp_tracker._graphs.priors import ONE_MISS
-from lp_tracker._jit import inner
 
 SHAKE_MEMORY = 2.0  # seconds
 ROBUST_ROUNDS = 3

@@ -6,7 +6,7 @@ positions x and y have velocities, and their variances are in squared target hei
 
 from typing import NamedTuple
 
-from lp_tracker._arrays import FloatArray, IntArray, Records, record_type
+from lp_tracker._base.arrays import FloatArray, IntArray, Records, record_type
 from lp_tracker._graphs.priors import Priors
 
 X, Y, WIDTH, HEIGHT = range(4)

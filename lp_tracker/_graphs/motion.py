@@ -2,9 +2,9 @@
 
 import math
 
-from lp_tracker._arrays import Record
+from lp_tracker._base.arrays import Record
+from lp_tracker._base.jit import inner
 from lp_tracker._graphs.layout import AXES, HEIGHT, POSITION_AXES
-from lp_tracker._jit import inner
 
 UNEVEN = 1.2  # frame intervals; a shorter gap missed nothing
 DRAG_NOISE = 0.003  # per second, of the squared speed: the fading of velocities is only a guess

@@ -2,11 +2,11 @@
 
 import math
 
-from lp_tracker._arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE, RIVALS
 from lp_tracker._graphs.layout import AXES, HEIGHT, UNDECIDED, WIDTH, ChainGraph, X, Y
 from lp_tracker._graphs.scores import is_arguable, note_steadiness, strength_of, vouched
-from lp_tracker._jit import inner, kernel
 
 POINT_HEIGHT = 1.7  # metres; the unit of length for points
 BORDER = 0.25  # widths from the side of the picture, within which targets are often new

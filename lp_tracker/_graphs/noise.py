@@ -2,10 +2,10 @@
 
 import math
 
-from lp_tracker._arrays import Record, Records
+from lp_tracker._base.arrays import Record, Records
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import AXES, POSITION_AXES, ChainGraph
-from lp_tracker._jit import inner
 
 # What is assumed until the input says otherwise, per axis, and how many samples that is worth.
 FIRST_JITTER = (0.02, 0.02, 0.05, 0.03)

@@ -6,8 +6,8 @@ values. A vector cue has a count followed by the mean. One reading is a pool too
 
 import math
 
-from lp_tracker._arrays import FloatArray, Record, Records, record_type
-from lp_tracker._jit import inner
+from lp_tracker._base.arrays import FloatArray, Record, Records, record_type
+from lp_tracker._base.jit import inner
 
 CATEGORY, VECTOR, CLASS = range(3)
 SLOTS = 4

@@ -2,13 +2,13 @@
 
 import math
 
-from lp_tracker._arrays import Record, Records
+from lp_tracker._base.arrays import Record, Records
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE, RIVALS
 from lp_tracker._graphs.layout import ChainGraph, X, Y
 from lp_tracker._graphs.motion import link_weight, predict
 from lp_tracker._graphs.pools import link_cue_weight
 from lp_tracker._graphs.priors import ONE_MISS, TIME_SLACK
-from lp_tracker._jit import inner
 
 GATE_DEVIATIONS = 10.0  # wide, since the errors have heavy tails
 LEAST_GATE = 0.3  # heights

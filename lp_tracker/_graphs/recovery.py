@@ -2,13 +2,13 @@
 
 import math
 
-from lp_tracker._arrays import Record
+from lp_tracker._base.arrays import Record
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE, pull_of
 from lp_tracker._graphs.layout import HEIGHT, ChainGraph, X, Y
 from lp_tracker._graphs.motion import link_weight, predict
 from lp_tracker._graphs.priors import NEXT_FRAME
 from lp_tracker._graphs.pulls import first_right_of
-from lp_tracker._jit import inner
 
 WITNESSES = 12  # labels that judge a jolt
 SCOUTS = 3  # of those, whose jump to each node is tried as the jolt

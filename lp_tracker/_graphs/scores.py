@@ -2,9 +2,9 @@
 
 import math
 
-from lp_tracker._arrays import FloatArray, Record
+from lp_tracker._base.arrays import FloatArray, Record
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._graphs.layout import SCORE_BINS
-from lp_tracker._jit import inner, kernel
 
 LEAST_SHARE = 0.003  # of the range of scores; lower ones say no more
 MAX_STRENGTH = 1.0

@@ -3,13 +3,13 @@
 import math
 
 from lp_tracker import _chains
-from lp_tracker._arrays import FloatArray, Record, Records
+from lp_tracker._base.arrays import FloatArray, Record, Records
+from lp_tracker._base.jit import answers, inner
 from lp_tracker._chains import FORBIDDEN, NONE
 from lp_tracker._graphs.layout import ChainGraph, Cues
 from lp_tracker._graphs.motion import start, take
 from lp_tracker._graphs.pools import add_to_pool, clear_pool, copy_pool, link_cue_weight
 from lp_tracker._graphs.priors import ONE_MISS, TIME_SLACK
-from lp_tracker._jit import answers, inner
 
 CALM_NODES = 3  # in a row whose weights hardly change: the filter has forgotten its old head
 CALM_CHANGE = 0.02  # nats

@@ -2,12 +2,12 @@
 
 import math
 
-from lp_tracker._arrays import FloatArray, Record
+from lp_tracker._base.arrays import FloatArray, Record
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import ChainGraph
 from lp_tracker._graphs.noise import FRAME_SLACK, node_before
 from lp_tracker._graphs.pools import CLASS, FREQUENCY_BINS, VECTOR, count_of, log_distance, top_value
-from lp_tracker._jit import inner
 
 PAST = 1.0  # seconds; nearer readings repeat each other's mistakes
 OTHERS = 3  # labels that each reading is compared with

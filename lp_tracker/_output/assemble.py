@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import pools_of, refilter
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._data.results import Identity, Tracks
 from lp_tracker._graphs.layout import POSITION_AXES
 from lp_tracker._output import placing
-from lp_tracker._results import Identity, Tracks
 
 
 def as_tracks(wholes: IntArray, reals: FloatArray, times: FloatArray, numbers: IntArray, of_boxes: bool) -> Tracks:

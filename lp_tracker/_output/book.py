@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from lp_tracker._arrays import FloatArray, Record, Records, record_type
+from lp_tracker._base.arrays import FloatArray, Record, Records, record_type
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import ChainGraph
 from lp_tracker._graphs.pools import CLASS, clear_pool, count_of
-from lp_tracker._jit import inner
 
 USEFUL_SECONDS = 300.0  # of absence, that cost a summary as much as an e-fold fewer readings
 

@@ -1,12 +1,12 @@
 """Keeping ids on the chains as they grow and are revised."""
 
-from lp_tracker._arrays import Record
+from lp_tracker._base.arrays import Record
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import ChainGraph
 from lp_tracker._graphs.pools import add_to_pool, count_of
 from lp_tracker._graphs.priors import ONE_MISS, TIME_SLACK
 from lp_tracker._graphs.pulls import first_node_since
-from lp_tracker._jit import inner, kernel
 from lp_tracker._output.book import Book, give_chain, note_revision, note_seen, open_slot
 
 SUPPORT_NODES = 30  # that are looked at when a label asks for an id

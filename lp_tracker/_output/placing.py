@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import AXES, HEIGHT, POSITION_AXES, STATE, WIDTH, ChainGraph, X, Y
 from lp_tracker._graphs.motion import predict
 from lp_tracker._graphs.priors import ONE_MISS, TIME_SLACK
 from lp_tracker._graphs.pulls import first_node_since
-from lp_tracker._jit import inner, kernel
 from lp_tracker._output.smoothing import Hindsight, estimate
 
 # Columns of the output

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray
 from lp_tracker._auto.forward import ForwardPass, resized
-from lp_tracker._config import Config
+from lp_tracker._base.arrays import IntArray
+from lp_tracker._data.results import Identity
 from lp_tracker._graphs.pools import CLASS
 from lp_tracker._output.book import IDENTITY, LEDGER, REVISION, Book
 from lp_tracker._output.naming import follow_chains, publish
 from lp_tracker._output.recognition import pool_identities, recognise
-from lp_tracker._results import Identity
+from lp_tracker._settings.config import Config
 
 RECENT_POOLS = 2
 

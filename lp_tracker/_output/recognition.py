@@ -2,13 +2,13 @@
 
 import math
 
-from lp_tracker._arrays import FloatArray
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.afar import has_categories, travel_weight
 from lp_tracker._graphs.layout import ChainGraph, X, Y
 from lp_tracker._graphs.pools import add_to_pool, clear_pool, pool_weight
 from lp_tracker._graphs.priors import TIME_SLACK
-from lp_tracker._jit import inner, kernel
 from lp_tracker._output.book import Book, give_chain, note_revision, note_seen
 
 CHECK_SHARE = 0.1  # of its age, that a label waits between checks...

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from lp_tracker._arrays import Record, Records
+from lp_tracker._base.arrays import Record, Records
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import AXES, POSITION_AXES, ChainGraph
 from lp_tracker._graphs.motion import correct, predict, start
 from lp_tracker._graphs.priors import TIME_SLACK
-from lp_tracker._jit import inner
 
 MAX_LOOK_AHEAD = 12  # nodes
 

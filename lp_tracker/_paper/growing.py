@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray
-from lp_tracker._cues import Cue, Readings
-from lp_tracker._graphs.appearance import beyond, category_graph, cue_radius, has_reading, unlinkable
-from lp_tracker._graphs.edges import NO_EDGES, Edges, join_edges, squared_distances
-from lp_tracker._graphs.exclusion import Exclusion, excluded_among, gaps_between
-from lp_tracker._graphs.heat import Distances, heat_edges
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
+from lp_tracker._data.readings import Cue, Readings
+from lp_tracker._paper.graphs.appearance import beyond, category_graph, cue_radius, has_reading, unlinkable
+from lp_tracker._paper.graphs.edges import NO_EDGES, Edges, join_edges, squared_distances
+from lp_tracker._paper.graphs.exclusion import Exclusion, excluded_among, gaps_between
+from lp_tracker._paper.graphs.heat import Distances, heat_edges
 from lp_tracker._paper.recipe import HALF_FRAME, Recipe
 
 

@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue, Readings
-from lp_tracker._detections import Detections, places_of
-from lp_tracker._errors import InputError, log
-from lp_tracker._graphs.appearance import category_graph, cue_radius, rival_distances, vector_graph
-from lp_tracker._graphs.edges import Edges, symmetrized
-from lp_tracker._graphs.exclusion import Spans, excluded_among
-from lp_tracker._graphs.spacetime import spacetime_graph
-from lp_tracker._graphs.tracklets import averaged, spans_of, tracklets
+from lp_tracker._base.arrays import IntArray
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.readings import Cue, Readings
+from lp_tracker._paper.graphs.appearance import category_graph, cue_radius, rival_distances, vector_graph
+from lp_tracker._paper.graphs.edges import Edges, symmetrized
+from lp_tracker._paper.graphs.exclusion import Spans, excluded_among
+from lp_tracker._paper.graphs.spacetime import spacetime_graph
+from lp_tracker._paper.graphs.tracklets import averaged, spans_of, tracklets
 from lp_tracker._paper.recipe import Recipe, in_frames, once_a_frame
-from lp_tracker._solve.descent import descend
-from lp_tracker._solve.general import Loss, check_loss
-from lp_tracker._solve.joint import annealed_start, check_joint_size, random_start, solve_jointly
-from lp_tracker._solve.nodewise import NO_LABEL, REPULSION, vertex_labels
-from lp_tracker._solve.stored import StoredGraph, connected_labels
+from lp_tracker._paper.solve.descent import descend
+from lp_tracker._paper.solve.general import Loss, check_loss
+from lp_tracker._paper.solve.joint import annealed_start, check_joint_size, random_start, solve_jointly
+from lp_tracker._paper.solve.nodewise import NO_LABEL, REPULSION, vertex_labels
+from lp_tracker._paper.solve.stored import StoredGraph, connected_labels
+from lp_tracker._settings.config import Config
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, TextArray
-from lp_tracker._config import Config
-from lp_tracker._graphs.exclusion import Exclusion, Spans, exclusion_graph
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, TextArray
+from lp_tracker._paper.graphs.exclusion import Exclusion, Spans, exclusion_graph
+from lp_tracker._paper.solve.nodewise import NO_LABEL
+from lp_tracker._settings.config import Config
 from lp_tracker._settings.declare import per_cue_numbers
-from lp_tracker._solve.nodewise import NO_LABEL
 
 NO_CLASS = -1
 HALF_FRAME = 0.5  # windows are widened by this, since times are never quite regular

@@ -5,12 +5,12 @@ from collections import deque
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, TextArray
-from lp_tracker._config import Config
-from lp_tracker._cues import as_category
-from lp_tracker._errors import log
-from lp_tracker._limits import ASSUMED_FRAME_RATE
+from lp_tracker._base.arrays import BoolArray, FloatArray, TextArray
+from lp_tracker._base.errors import log
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.readings import as_category
 from lp_tracker._paper.recipe import in_frames
+from lp_tracker._settings.config import Config
 
 RATE_INTERVALS = 31  # the last ones, whose median gives a frame rate that nobody stated
 

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray
 from lp_tracker._auto.columns import CLASS_NAME
 from lp_tracker._auto.labelling import heads_of, relink
 from lp_tracker._auto.stream import Stream
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue, Readings
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
+from lp_tracker._data.readings import Cue, Readings
+from lp_tracker._data.results import Frame
 from lp_tracker._graphs.priors import GIVEN_LABELS, TIME_SLACK
-from lp_tracker._paper.online import IncrementalLabeler
-from lp_tracker._results import Frame
-from lp_tracker._solve.nodewise import NO_LABEL
+from lp_tracker._paper.incremental import IncrementalLabeler
+from lp_tracker._paper.solve.nodewise import NO_LABEL
+from lp_tracker._settings.config import Config
 
 
 class PaperStream(Stream):

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import cv2
 import numpy as np
 
-from lp_tracker._arrays import ArrayLike, FloatArray, IntArray
+from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray
 
 Color: TypeAlias = tuple[int, ...]  # blue, green, red
 Image: TypeAlias = np.ndarray

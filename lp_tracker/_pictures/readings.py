@@ -6,12 +6,12 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from lp_tracker._arrays import FloatArray, IntArray, TextArray
-from lp_tracker._cues import Cue, Readings
-from lp_tracker._detections import Detections, places_of, usable_rows
-from lp_tracker._errors import InputError
-from lp_tracker._geometry import overlaps
-from lp_tracker._results import Tracks
+from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.detections import Detections, places_of, usable_rows
+from lp_tracker._data.readings import Cue, Readings
+from lp_tracker._data.results import Tracks
+from lp_tracker._geometry.iou import overlaps
 
 LEAST_OVERLAP = 0.3  # of a detection and its track's box
 GROUND_REACH = 1.0  # metres between a detection and its track's point

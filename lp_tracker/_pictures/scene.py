@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
-from lp_tracker._detections import Detections
-from lp_tracker._errors import InputError
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.detections import Detections
+from lp_tracker._data.results import Tracks
 from lp_tracker._pictures import pen
 from lp_tracker._pictures.pen import Image
 from lp_tracker._pictures.readings import feet, rows_by, runs, track_readings
 from lp_tracker._pictures.stage import WIDTH, Stage, canvas_stage, ground_stage
 from lp_tracker._pictures.timeline import Lane, draw_timeline
-from lp_tracker._results import Tracks
 
 TRAIL_DURATION = 2.0  # seconds
 READING_DURATION = 0.4  # seconds for which a reading stays on show

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import cv2
 import numpy as np
 
-from lp_tracker._arrays import ArrayLike, FloatArray
+from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._pictures import pen
 from lp_tracker._pictures.pen import Image, View
 
 if TYPE_CHECKING:
-    from lp_tracker._rig.cameras import Rig
+    from lp_tracker._data.cameras import Rig
 
 WIDTH, HEIGHT = 1280, 720  # pixels, at most
 GROUND_MARGIN = 44  # pixels around the ground, for its scale and the cameras

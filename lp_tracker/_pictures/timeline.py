@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, TextArray
+from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
 from lp_tracker._pictures import pen
 from lp_tracker._pictures.pen import Image
 from lp_tracker._pictures.readings import most_read, runs

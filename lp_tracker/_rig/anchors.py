@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray, Record, Records, record_type
+from lp_tracker._base.arrays import IntArray, Record, Records, record_type
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE
 from lp_tracker._graphs.layout import HEIGHT, POSITION_AXES, ChainGraph
 from lp_tracker._graphs.motion import predict
 from lp_tracker._graphs.pulls import may_lead
-from lp_tracker._jit import inner, kernel
 from lp_tracker._output.smoothing import Hindsight, estimate
 
 ANCHOR = record_type(

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Records
 from lp_tracker._auto.stream import SAME_FRAME
-from lp_tracker._cues import Cue
+from lp_tracker._base.arrays import FloatArray, IntArray, Records
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.readings import Cue
 from lp_tracker._graphs.priors import TIME_SLACK
-from lp_tracker._limits import ASSUMED_FRAME_RATE
 from lp_tracker._rig.instants import span_at
 
 PERIOD_SAMPLES = 5

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, Records
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._rig.model import CELL_GRID, Model, cells_of, in_view
 
 SCORE_EVIDENCE = 2.0  # nats: the most that one score says, for or against

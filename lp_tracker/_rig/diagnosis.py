@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, Records
-from lp_tracker._errors import log
-from lp_tracker._rig.cameras import Rig
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
+from lp_tracker._base.errors import log
+from lp_tracker._data.cameras import Rig
 from lp_tracker._rig.model import WEAK_BELOW, Model, in_view
 
 MIN_SIGHTINGS = 50  # of a camera, before it is judged

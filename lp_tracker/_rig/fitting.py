@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, Records
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._rig.coverage import fit_coverage, witnesses
 from lp_tracker._rig.fusion import Fused, fuse
 from lp_tracker._rig.model import (

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Records
-from lp_tracker._jit import inner, kernel
+from lp_tracker._base.arrays import FloatArray, IntArray, Records
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._rig.symmetric import applied, inverted, quadratic, trace_of_product
 
 TAIL = 4.0  # degrees of freedom of the Student-t errors

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._auto.forward import ForwardPass
-from lp_tracker._config import Config
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.jit import kernel
+from lp_tracker._data.cameras import Rig
+from lp_tracker._data.projection import projected
+from lp_tracker._data.results import Tracks
 from lp_tracker._graphs.scores import learn_scores, strength_of
-from lp_tracker._jit import kernel
-from lp_tracker._results import Tracks
 from lp_tracker._rig import diagnosis
-from lp_tracker._rig.cameras import Rig
 from lp_tracker._rig.model import unfitted_model
-from lp_tracker._rig.projecting import projected
 from lp_tracker._rig.sightings import lift
+from lp_tracker._settings.config import Config
 
 LEAST_STRENGTH = -4.3  # weaker boxes are ignored; lower than for one camera, since others can confirm them
 FARTHEST_EDGE = 10  # image sizes; a box may reach outside its image, but not so far

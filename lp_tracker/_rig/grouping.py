@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Record, Records
-from lp_tracker._errors import InputError
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._graphs.pools import pool_weight
-from lp_tracker._jit import inner, kernel
+from lp_tracker._rig.clustering import EXCLUDED, cluster
 from lp_tracker._rig.fusion import TAIL
 from lp_tracker._rig.symmetric import Symmetric, Vector, added, inverted, quadratic
-from lp_tracker._solve.cluster import EXCLUDED, cluster
 
 MAX_SIGHTINGS = 4000  # of all cameras in one instant, whose graph is dense
 CROWDING = 0.058  # targets per square height, against which two places are said to agree

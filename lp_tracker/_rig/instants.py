@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
-from lp_tracker._config import Config
-from lp_tracker._detections import Detections
-from lp_tracker._limits import ASSUMED_FRAME_RATE
-from lp_tracker._results import Tracks
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.detections import Detections
+from lp_tracker._data.results import Tracks
+from lp_tracker._data.timeline import Timeline, timeline_of
 from lp_tracker._rig.grouping import check_count
-from lp_tracker._timeline import Timeline, timeline_of
+from lp_tracker._settings.config import Config
 
 MAX_SPAN = 0.125  # seconds
 

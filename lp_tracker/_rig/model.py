@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, Record, Records, record_type
-from lp_tracker._jit import inner, kernel
-from lp_tracker._rig.cameras import Camera, Rig
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record, Records, record_type
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._data.cameras import Camera, Rig
 
 # Kinds of sighting, each with a noise of its own: 2·(feet covered) + (weak score), and then these.
 FEET_HIDDEN, FROM_ABOVE = 4, 5

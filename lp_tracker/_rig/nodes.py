@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import pools_of
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._graphs.layout import HEIGHT, WIDTH, X, Y
 from lp_tracker._graphs.priors import Priors
 from lp_tracker._graphs.scores import MAX_STRENGTH

@@ -5,18 +5,17 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray
 from lp_tracker._auto.columns import Columns, with_classes
 from lp_tracker._auto.evidence import Evidence
 from lp_tracker._auto.forward import ForwardPass
 from lp_tracker._auto.labelling import labels_of, pools_of
 from lp_tracker._auto.offline import run_forward, settle, supported
 from lp_tracker._auto.rejoining import Identities
-from lp_tracker._config import Config
-from lp_tracker._detections import Detections, places_of
+from lp_tracker._base.arrays import IntArray
+from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.results import Identity, Result, Tracks, no_tracks
 from lp_tracker._graphs.layout import Cues
 from lp_tracker._output.assemble import assemble, ids_of
-from lp_tracker._results import Identity, Result, Tracks, no_tracks
 from lp_tracker._rig.anchors import NO_ANCHORS, smoothed_anchors
 from lp_tracker._rig.diagnosis import report_residuals
 from lp_tracker._rig.fitting import fit_errors, fit_statures
@@ -28,6 +27,7 @@ from lp_tracker._rig.nodes import GROUND_PRIORS, node_readings, prepare, refine_
 from lp_tracker._rig.replay import replay_rig
 from lp_tracker._rig.sample import SPACING
 from lp_tracker._rig.sightings import joined
+from lp_tracker._settings.config import Config
 
 CALIBRATION_ROUNDS = 3  # before there are any tracks
 TRACKING_ROUNDS = 4

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, TextArray
 from lp_tracker._auto.columns import with_classes
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue, as_cues
-from lp_tracker._errors import TimeJumpError
+from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
+from lp_tracker._base.errors import TimeJumpError
+from lp_tracker._data.cameras import Camera, Rig
+from lp_tracker._data.readings import Cue, as_cues
+from lp_tracker._data.results import Frame, Identity, Revision, Step, Tracks, no_tracks
 from lp_tracker._graphs.priors import TIME_SLACK
 from lp_tracker._ordering import usable_in_order
-from lp_tracker._results import Frame, Identity, Revision, Step, Tracks, no_tracks
 from lp_tracker._rig.arrivals import Arrivals, Instant, Shot, shot_at
-from lp_tracker._rig.cameras import Camera, Rig
 from lp_tracker._rig.diagnosis import report_residuals
 from lp_tracker._rig.ground import Ground
 from lp_tracker._rig.grouping import check_count
 from lp_tracker._rig.stream import GroundStream
+from lp_tracker._settings.config import Config
 
 
 class RigStream:

@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray
 from lp_tracker._auto.columns import with_classes
-from lp_tracker._config import Config
-from lp_tracker._detections import Detections, places_of
-from lp_tracker._results import Frame, Tracks, join_tracks
+from lp_tracker._base.arrays import IntArray
+from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.results import Frame, Tracks, join_tracks
 from lp_tracker._rig.arrivals import Clock, Instant
 from lp_tracker._rig.ground import Ground
 from lp_tracker._rig.instants import Schedule
 from lp_tracker._rig.online import shot_of
 from lp_tracker._rig.stream import GroundStream
+from lp_tracker._settings.config import Config
 
 
 def replay_rig(

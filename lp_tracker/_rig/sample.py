@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from lp_tracker._arrays import BoolArray, IntArray, Records
+from lp_tracker._base.arrays import BoolArray, IntArray, Records
 from lp_tracker._graphs.priors import TIME_SLACK
 from lp_tracker._rig.fitting import fit_errors, fit_statures
 from lp_tracker._rig.ground import Ground

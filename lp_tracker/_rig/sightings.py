@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Records, record_type
-from lp_tracker._jit import inner, kernel
-from lp_tracker._rig.cameras import Camera
-from lp_tracker._rig.projecting import mapped, projected
+from lp_tracker._base.arrays import FloatArray, IntArray, Records, record_type
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._data.cameras import Camera
+from lp_tracker._data.projection import mapped, projected
 
 SIGHTING = record_type(
     row=np.int64,  # in the input

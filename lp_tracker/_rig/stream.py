@@ -5,14 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray, Records
 from lp_tracker._auto.stepping import take_late_readings
 from lp_tracker._auto.stream import Stream
+from lp_tracker._base.arrays import FloatArray, IntArray, Records
 from lp_tracker._chains import NONE
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue
+from lp_tracker._data.readings import Cue
+from lp_tracker._data.results import Step, Tracks
 from lp_tracker._graphs.priors import TIME_SLACK
-from lp_tracker._results import Step, Tracks
 from lp_tracker._rig.anchors import predicted_anchors
 from lp_tracker._rig.arrivals import Instant, Shot, shot_at
 from lp_tracker._rig.ground import Ground
@@ -21,6 +20,7 @@ from lp_tracker._rig.model import locate
 from lp_tracker._rig.nodes import GROUND_PRIORS, Targets, node_readings, prepare, refine_nodes, targets_of
 from lp_tracker._rig.sample import Sample
 from lp_tracker._rig.sightings import joined
+from lp_tracker._settings.config import Config
 
 
 class GroundStream(Stream):

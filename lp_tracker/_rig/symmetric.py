@@ -2,7 +2,7 @@
 
 from typing import Any, TypeAlias
 
-from lp_tracker._jit import inner
+from lp_tracker._base.jit import inner
 
 Symmetric: TypeAlias = Any  # six numbers, in a tuple or an array
 Vector: TypeAlias = Any  # three numbers

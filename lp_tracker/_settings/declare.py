@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, cast
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 
 Value = TypeVar("Value")
 _TRUTH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}

@@ -1,8 +1,8 @@
 """Node-wise updates under hard exclusion: each node of one instant takes the label that pulls it hardest."""
 
-from lp_tracker._arrays import Records
+from lp_tracker._base.arrays import Records
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE, RIVALS, pull_of, rival
-from lp_tracker._jit import inner
 
 LEAST_GAIN = 1e-5  # nats; rounding must not make updates cycle
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from lp_tracker._arrays import IntArray, Records
+from lp_tracker._base.arrays import IntArray, Records
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._chains import NONE, cut_weight, reweigh
-from lp_tracker._jit import inner, kernel
 
 
 def disagreements(links: Records, other_before: IntArray, span: float) -> tuple[IntArray, IntArray]:

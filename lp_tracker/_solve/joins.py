@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
+from lp_tracker._base.arrays import FloatArray, IntArray
 
 
 class Groups:

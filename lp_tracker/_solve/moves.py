@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from lp_tracker._arrays import Record, Records, record_type
+from lp_tracker._base.arrays import Record, Records, record_type
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import FORBIDDEN, NONE, RIVALS, cut_weight, rehang_gain, reweigh, rival
-from lp_tracker._jit import inner
 from lp_tracker._solve.assign import attach
 
 PROPOSAL = record_type(head="i8", tail="i8", gain="f8")

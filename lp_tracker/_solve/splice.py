@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from lp_tracker._base.jit import inner
 from lp_tracker._chains import NONE, RIVALS, rehang_gain, reweigh, rival, splice_gain
-from lp_tracker._jit import inner
 from lp_tracker._solve.assign import attach
 
 NEAR_PULL = 4.0  # nats; only labels that pull almost as hard as its own are tried

@@ -5,10 +5,10 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
-from lp_tracker._config import Config
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
 from lp_tracker._formats.settings import load_config
-from lp_tracker._limits import ASSUMED_FRAME_RATE
+from lp_tracker._settings.config import Config
 
 ConfigLike: TypeAlias = str | os.PathLike | Config | Mapping[str, Any] | None
 CONFIDENCE_SUFFIX = "_confidence"

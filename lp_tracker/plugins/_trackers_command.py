@@ -2,8 +2,8 @@
 
 import importlib
 
+from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import BAD_INPUT, say
-from lp_tracker._errors import InputError
 
 
 def main() -> int:

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import lp_tracker as lp
-from lp_tracker._arrays import ArrayLike, FloatArray, IntArray
-from lp_tracker._color import color_cue
-from lp_tracker._cues import COLOR_CUE, as_numbers
-from lp_tracker._errors import InputError, log
-from lp_tracker._results import Identity
+from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._cues.color import color_cue
+from lp_tracker._data.readings import COLOR_CUE, as_numbers
+from lp_tracker._data.results import Identity
 from lp_tracker.plugins._shared import CONFIDENCE_SUFFIX, ConfigLike, as_config, assume_frame_rate, importing_host
 
 with importing_host("roboflow", "trackers", "supervision"):

@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 
 import lp_tracker as lp
-from lp_tracker._arrays import FloatArray
-from lp_tracker._color import color_cue
-from lp_tracker._cues import COLOR_CUE, as_numbers
-from lp_tracker._detections import as_places
-from lp_tracker._errors import InputError
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._cues.color import color_cue
+from lp_tracker._data.detections import as_places
+from lp_tracker._data.readings import COLOR_CUE, as_numbers
 from lp_tracker.plugins._shared import CONFIDENCE_SUFFIX, ConfigLike, as_config, assume_frame_rate, importing_host
 
 with importing_host("tracklab", "tracklab", "pandas"):

@@ -7,10 +7,10 @@ import pytest
 from bag_scenes import Shot, assert_steady, walker, walking
 
 import lp_tracker as lp
-from lp_tracker._config import SETTINGS
 from lp_tracker._formats.bags import codec
 from lp_tracker._formats.bags.cues import vectors_message
 from lp_tracker._formats.bags.messages import points_message
+from lp_tracker._settings.config import SETTINGS
 from lp_tracker._settings.node import NODE_SETTINGS
 
 pytest.importorskip("rclpy", reason="needs ROS 2; .ci/ros runs these tests on a machine without it")

@@ -6,9 +6,9 @@ import pytest
 from file_scenes import run
 
 import lp_tracker as lp
+from lp_tracker._data.results import join_tracks
 from lp_tracker._formats.bags.storage import Bag
 from lp_tracker._formats.tracks import format_tracks
-from lp_tracker._results import join_tracks
 from lp_tracker_ros._launching import bag_parameters
 
 pytest.importorskip("rclpy", reason="needs ROS 2; .ci/ros runs these tests on a machine without it")

@@ -4,7 +4,7 @@ import functools
 import struct
 from typing import Any, TypeAlias
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags.definitions import VISION_MSGS
 
 Message: TypeAlias = Any  # a generated class with the fields of its definition

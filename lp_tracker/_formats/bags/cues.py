@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray, IntArray
-from lp_tracker._color import color_cue
-from lp_tracker._config import Config
-from lp_tracker._cues import Cue, Readings
-from lp_tracker._errors import InputError
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_CUE_WIDTH
+from lp_tracker._cues.color import color_cue
+from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._formats.bags.codec import DETECTIONS_2D, Message, classes
 from lp_tracker._formats.bags.images import bgr_of, pixels_of
 from lp_tracker._formats.bags.messages import sighting_of
-from lp_tracker._limits import MAX_CUE_WIDTH
+from lp_tracker._settings.config import Config
 
 OVERHANG = 0.1  # share of a detection's size by which a reading's box may stick out of it
 VECTOR_ENCODING = "32FC1"

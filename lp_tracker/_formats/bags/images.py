@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags.codec import COMPRESSED_IMAGE, Message, classes
 
 _PLAIN = re.compile(r"(mono|rgba?|bgra?|bayer_(?:rggb|bggr|gbrg|grbg))(8|16)")

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lp_tracker._arrays import FloatArray
-from lp_tracker._errors import InputError
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_DETECTIONS_PER_FRAME
 from lp_tracker._formats.bags.codec import DETECTIONS_3D, Message, classes
-from lp_tracker._limits import MAX_DETECTIONS_PER_FRAME
 
 _NO_COVARIANCE = np.zeros(36)
 

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from lp_tracker._config import Config
-from lp_tracker._cues import COLOR_CUE, Cue
-from lp_tracker._detections import Detections
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._data.detections import Detections
+from lp_tracker._data.readings import COLOR_CUE, Cue
 from lp_tracker._formats.bags.codec import NANOSECONDS, decode, stamp_of
 from lp_tracker._formats.bags.cues import color_of, cue_of, merged_cue
 from lp_tracker._formats.bags.images import lens_of, supplied_by
@@ -23,6 +22,7 @@ from lp_tracker._formats.bags.storage import Bag, Record
 from lp_tracker._formats.bags.topics import Layout, Source, find_layout
 from lp_tracker._formats.joined_cues import joined_cue, width_of
 from lp_tracker._formats.text import Progress
+from lp_tracker._settings.config import Config
 
 CUE_LEAD = 5 * NANOSECONDS  # a cue or image may be recorded this long before its detections
 RATE_DIGITS = 6  # stamps are whole nanoseconds, so 30 frames a second would come out as 30.0000003

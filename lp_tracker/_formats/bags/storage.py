@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
-from lp_tracker._errors import InputError
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags.codec import typestore
 from lp_tracker._formats.yaml_files import read_yaml
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._formats.bags.codec import CAMERA_INFO, COMPRESSED_IMAGE, DETECTIONS_2D, DETECTIONS_3D, IMAGE
 from lp_tracker._formats.bags.storage import Bag
 from lp_tracker._formats.rig_file import RIG_FILE, RigFile, read_rig_entries

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._data.results import Tracks, join_tracks, no_tracks
 from lp_tracker._formats.bags.codec import DETECTIONS_2D, DETECTIONS_3D, NANOSECONDS, decode, stamp_of
 from lp_tracker._formats.bags.messages import sighting_of
 from lp_tracker._formats.bags.storage import Bag, Record
 from lp_tracker._formats.bags.topics import OUTPUT_OF_KIND, detection_topics, last_token, listing, named_topic
-from lp_tracker._results import Tracks, join_tracks, no_tracks
 
 
 def read_bag_tracks(path: str | Path, topic: str | None = None) -> Tracks:

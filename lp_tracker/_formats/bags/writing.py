@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import yaml
 
-from lp_tracker._arrays import FloatArray
-from lp_tracker._cues import Cue, Readings
-from lp_tracker._detections import Detections
-from lp_tracker._errors import InputError, log
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.detections import Detections
+from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._formats.bags import topics
 from lp_tracker._formats.bags.codec import (
     CAMERA_INFO,
@@ -28,7 +29,6 @@ from lp_tracker._formats.bags.images import size_message
 from lp_tracker._formats.bags.messages import boxes_message, points_message
 from lp_tracker._formats.bags.storage import STORAGE_OF_SUFFIX, Record, new_bag
 from lp_tracker._formats.rig_file import RIG_FILE, RigFile
-from lp_tracker._limits import ASSUMED_FRAME_RATE
 
 MAX_BAG_FRAMES = 10**7  # of one camera; every frame is a message, even an empty one
 MAX_STAMP = 2**31 * NANOSECONDS

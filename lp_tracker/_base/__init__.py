@@ -1,0 +1,1 @@
+"""What every stage needs: array types, errors, limits and the compiler."""

@@ -1,0 +1,1 @@
+"""Cues: summaries of readings, and the evidence that two summaries come from one target."""

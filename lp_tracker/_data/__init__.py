@@ -1,0 +1,1 @@
+"""Input and output as plain data, with no tracking logic."""

@@ -1,0 +1,153 @@
+"""The tracker's input."""
+
+import copy
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_COORDINATE, MAX_FRAME_NUMBER, MAX_TIME, MIN_SIDE
+from lp_tracker._data.readings import Cue, as_categories, as_cues, as_numbers
+
+if TYPE_CHECKING:
+    from lp_tracker._data.cameras import Rig
+
+_ROW_FIELDS = ("times", "boxes", "points", "scores", "classes", "cameras", "frames")
+
+
+class Detections:
+    """Every detection of a recording, one a row, in any order.
+
+    Args:
+        times: Seconds.
+        boxes: N × 4, as x1, y1, x2, y2, in any unit.
+        scores: The detector's confidence, on any scale.
+        classes: The detector's class, as text or numbers.
+        cues: By name: a list of categories with None for no reading, `Readings`, or an N × D array with NaN rows.
+        points: N × 2 positions in metres, instead of boxes.
+        cameras: With a rig, the name of each row's camera.
+        rig: The cameras' calibration.
+        frames: Each row's frame number, where the tracks should carry the same numbers.
+        frame_rate: Frames a second, if known.
+        last_frame: The number of the recording's last frame, if known.
+        image_size: Width and height, if known.
+    """
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        boxes: ArrayLike = None,
+        scores: ArrayLike = None,
+        classes: ArrayLike = None,
+        cues: Mapping[str, Any] | None = None,
+        *,
+        points: ArrayLike = None,
+        cameras: ArrayLike = None,
+        rig: "Rig | None" = None,
+        frames: ArrayLike = None,
+        frame_rate: float | None = None,
+        last_frame: int | None = None,
+        image_size: tuple[float, float] | None = None,
+    ) -> None:
+        places = as_places(boxes, points)
+        count = len(places)
+        self.times: FloatArray = as_column(times, "times", count)
+        if not (np.abs(self.times) < MAX_TIME).all():
+            raise InputError(f"times must be finite seconds below {MAX_TIME:g}")
+        self.boxes: FloatArray | None = places if points is None else None
+        self.points: FloatArray | None = None if points is None else places
+        self.scores: FloatArray = as_scores(scores, count)
+        self.classes: TextArray | None = as_names(classes, "classes", count)
+        self.cues: dict[str, Cue] = as_cues(cues, count)
+        self.cameras: TextArray | None = _as_cameras(cameras, count)
+        self.rig = rig
+        if (rig is None) != (cameras is None) or (rig is not None and points is not None):
+            raise InputError("a rig needs boxes, `rig` and `cameras` together")
+        self.frames: IntArray | None = None if frames is None else _as_frames(frames, self.times)
+        self.frame_rate = None if frame_rate is None else float(_as_positive(frame_rate, "frame_rate", ()))
+        self.last_frame = None if last_frame is None else int(_as_positive(last_frame, "last_frame", ()))
+        self.image_size = None if image_size is None else tuple(_as_positive(image_size, "image_size", (2,)).tolist())
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Detections":
+        """The chosen rows of the same recording."""
+        chosen = copy.copy(self)
+        for name in _ROW_FIELDS:
+            column = getattr(self, name)
+            setattr(chosen, name, None if column is None else column[rows])
+        chosen.cues = {name: cue[rows] for name, cue in self.cues.items()}
+        return chosen
+
+
+def places_of(detections: Detections) -> FloatArray:
+    """The boxes or the points, whichever the detections have."""
+    places = detections.boxes if detections.points is None else detections.points
+    assert places is not None
+    return places
+
+
+def as_places(boxes: ArrayLike, points: ArrayLike) -> FloatArray:
+    """N × 4 boxes or N × 2 points; any empty form gives no rows."""
+    if boxes is not None and points is not None:
+        raise InputError("give boxes or points, not both")
+    name, given, width = ("boxes", boxes, 4) if points is None else ("points", points, 2)
+    places = as_numbers([] if given is None else given, name)
+    if not places.size:
+        return np.empty((0, width))
+    if places.ndim != 2 or places.shape[1] != width:
+        raise InputError(f"{name} must be N × {width}, not {' × '.join(map(str, places.shape)) or 'one number'}")
+    return places
+
+
+def as_column(values: ArrayLike, name: str, count: int) -> FloatArray:
+    column = as_numbers(values, name)
+    if column.size != count or (count and column.shape not in ((count,), (count, 1))):
+        raise InputError(f"{name} of shape {column.shape} do not fit {count} detections")
+    return column.reshape(count)
+
+
+def as_scores(scores: ArrayLike, count: int) -> FloatArray:
+    return np.ones(count) if scores is None else as_column(scores, "scores", count)
+
+
+def as_names(values: ArrayLike, name: str, count: int) -> TextArray | None:
+    if values is None:
+        return None
+    names = as_categories(values, name)
+    if len(names) != count:
+        raise InputError(f"there are {len(names)} {name} for {count} detections")
+    return names
+
+
+def usable_rows(places: FloatArray, scores: FloatArray) -> BoolArray:
+    """Rows whose numbers are finite and whose box, if they are boxes, has an area."""
+    usable = (np.abs(places) < MAX_COORDINATE).all(axis=1) & (np.abs(scores) < MAX_COORDINATE)
+    if places.shape[1] == 4:
+        usable &= (places[:, 2:] > places[:, :2] + MIN_SIDE).all(axis=1)
+    return usable
+
+
+def _as_cameras(cameras: ArrayLike, count: int) -> TextArray | None:
+    if cameras is None:
+        return None
+    if isinstance(cameras, str) or not hasattr(cameras, "__len__") or len(cameras) != count:
+        raise InputError(f"cameras must name a camera for each of the {count} detections")
+    return np.array([str(name) for name in cameras], dtype=object)
+
+
+def _as_frames(frames: ArrayLike, times: FloatArray) -> IntArray:
+    numbers = as_column(frames, "frames", len(times))
+    if not ((np.abs(numbers) <= MAX_FRAME_NUMBER) & (numbers == np.round(numbers))).all():
+        raise InputError(f"frames must be whole numbers up to {MAX_FRAME_NUMBER:g}")
+    return numbers.astype(np.int64)
+
+
+def _as_positive(values: ArrayLike, name: str, shape: tuple[int, ...]) -> FloatArray:
+    numbers = as_numbers(values, name)
+    if numbers.shape != shape or not (np.isfinite(numbers) & (numbers > 0)).all():
+        raise InputError(f"{name} must be {'two positive numbers' if shape else 'a positive number'}, not {values!r}")
+    return numbers

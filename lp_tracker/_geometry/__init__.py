@@ -1,0 +1,1 @@
+"""What is tracked: one file for each Geometry."""

@@ -1,0 +1,1 @@
+"""The paper's graphs: nodes in, stored weights out."""

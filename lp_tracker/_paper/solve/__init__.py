@@ -1,0 +1,1 @@
+"""The paper's solvers: weights in, labels out."""

@@ -1,0 +1,29 @@
+"""The manual's Python examples run, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.stem
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    text = page.read_text()
+    if needs := re.match(r"<!-- needs: (\S+) -->", text):
+        pytest.importorskip(needs[1])
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for example in EXAMPLE.findall(text):
+        exec(compile(example, str(page), "exec"), names)
+
+
+def test_links_lead_to_files():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())]
+    assert links
+    assert not [(page.name, link) for page, link in links if not (page.parent / link).exists()]
