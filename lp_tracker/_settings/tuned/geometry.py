@@ -1,0 +1,31 @@
+"""Boxes and points."""
+
+from typing import NamedTuple
+
+
+class Axis(NamedTuple):
+    """What is assumed of one axis until the input says otherwise. The values are those of a walking person."""
+
+    name: str
+    jitter: float  # units; mean absolute second difference from frame to frame
+    manoeuvre: float  # units; the same across the probe span
+    speed: float = 0.0  # units a second
+
+
+X_AXIS = Axis("x", 0.02, 0.12, 0.67)  # in a picture, and in any direction on the ground
+IMAGE_Y_AXIS = Axis("y", 0.02, 0.05, 0.25)  # perspective shortens motion in depth
+WIDTH_AXIS = Axis("width", 0.05, 0.12)  # of its logarithm; limbs swing
+HEIGHT_AXIS = Axis("height", 0.03, 0.06)  # of its logarithm
+
+ROOM_WEIGHT = 0.7  # nats per log of the picture's area in squared heights: a small target is seldom mistaken
+USUAL_ROOM = 150.0  # squared heights; a picture with a shorter squared diagonal gains nothing
+MAX_ROOM = 1e4  # times that, so that one stray coordinate cannot link everything
+BORDER = 0.25  # widths from the side of the picture, within which targets are often new
+BORDER_COST = 1.0  # nats for a link there
+BORDER_MISS_COST = 1.0  # nats a second of a gap there: who walks in is seldom who walked out
+HIDDEN_SHARE = 0.5  # share of a box that another must cover to explain a miss
+HIDING_REACH = 2.0  # heights along x; a box that is further away is not tried as the cover
+
+POINT_UNIT = 1.7  # metres; a point has no size, so it is taken to move as a person does
+POINT_LINK_PRIOR = 2.2  # nats; stands in for what the agreement of two sizes gives a box's links
+POINT_FILL_SLACK = 3.0  # times the deviation at which a box's gap is filled: a point has no width to stay within
