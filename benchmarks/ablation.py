@@ -1,31 +1,36 @@
 """What each part of the `auto` preset is worth: offline HOTA with that part switched off.
 
-It runs on every second sequence of each suite.
+It runs on every second sequence of each suite. Tuned numbers are compiled into the kernels, so each row runs in a
+process of its own, with its own cache.
 """
 
+import importlib
+import multiprocessing
+import os
+import tempfile
 from pathlib import Path
 from typing import Any
 
-from accuracy import pooled_scores
 from common import print_table, sequences
 
 import lp_tracker as lp
-from lp_tracker._data.timeline import timeline_of
-from lp_tracker._graphs.priors import Priors
-from lp_tracker._offline import track_auto
+from lp_tracker._settings.tuned import association, rows
 
 SUITES = ("mot15", "mot17", "dance", "soccer")
 NEVER = 1e9
-# Settings and constants that switch a part off.
+# What switches a part off: settings, fields of the tuning rows, and constants by their file.
 PARTS: dict[str, dict[str, Any]] = {
-    "heavy tails and surprises": {"freedom": 300},
-    "noise that follows the moment": {"noise_memory": NEVER, "local_noise_range": 1},
-    "doubt of overlapping and weak boxes": {"overlap_doubt": 0, "weak_doubt": 0},
+    "heavy tails": {"motion.FREEDOM": 300.0},
+    "noise that follows the moment": {"noise_memory": NEVER, "motion.LOCAL_NOISE_RANGE": 1},
+    "more noise for overlapping and weak boxes": {"association.OVERLAP_NOISE": 0.0, "association.WEAK_NOISE": 0.0},
     "camera motion": {"camera_motion": False},
-    "weak detections": {"least_strength": Priors().birth_strength},
-    "tail moves and node updates": {"window": 0, "offline_margin": NEVER},
-    "birth rate, room and border": {"birth_rate_weight": 0, "room_weight": 0, "border_cost": 0, "border_absence": 0},
-    "dropping weak tracks": {"keep_support": -NEVER},
+    "weak detections": {"least_confidence": association.BIRTH_CONFIDENCE},
+    "tail swaps and node moves": {"window": 0, "move_margin": NEVER},
+    "birth rate, room and border": dict.fromkeys(
+        ("association.BIRTH_RATE_WEIGHT", "geometry.ROOM_WEIGHT", "geometry.BORDER_COST", "geometry.BORDER_MISS_COST"),
+        0.0,
+    ),
+    "confirmation": {"confirm_score": -NEVER},
     "filling gaps": {"fill_gaps": False},
     "smoothing": {"smooth": False},
     "cues": {"use_cues": False},
@@ -33,20 +38,34 @@ PARTS: dict[str, dict[str, Any]] = {
 
 
 def hotas(changes: dict[str, Any]) -> list[float]:
-    priors = Priors(**{name: value for name, value in changes.items() if name in Priors._fields})
-    config = lp.Config(**{name: value for name, value in changes.items() if name not in Priors._fields})
+    """For a process that has not yet imported the stages."""
+    constants = {name: value for name, value in changes.items() if "." in name}
+    fields = {name: value for name, value in changes.items() if name in rows.Tuning._fields}
+    config = lp.Config(**{name: value for name, value in changes.items() if name not in constants | fields})
+    rows.ONE_CAMERA = rows.Tunings(*(row._replace(**fields) for row in rows.ONE_CAMERA))
+    for name, value in constants.items():
+        file, constant = name.split(".")
+        setattr(importlib.import_module(f"lp_tracker._settings.tuned.{file}"), constant, value)
+    with tempfile.TemporaryDirectory() as cache:
+        if constants:
+            os.environ["NUMBA_CACHE_DIR"] = cache
+        from accuracy import pooled_scores
 
-    def tracker(folder: Path) -> lp.Tracks:
-        detections = lp.read(folder, config)
-        return track_auto(detections, timeline_of(detections, config), config, lambda share: None, priors).tracks
+        def tracker(folder: Path) -> "lp.Tracks":
+            return lp.track(lp.read(folder, config), config).tracks
 
-    return [pooled_scores(tracker, sequences(f"{suite}/*")[1::2])["HOTA"] for suite in SUITES]
+        return [pooled_scores(tracker, sequences(f"{suite}/*")[1::2])["HOTA"] for suite in SUITES]
+
+
+def in_new_process(changes: dict[str, Any]) -> list[float]:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(hotas, (changes,))
 
 
 def main() -> None:
-    whole = hotas({})
+    whole = in_new_process({})
     changes = (
-        [part, *(f"{without - full:+.1f}" for without, full in zip(hotas(off), whole, strict=True))]
+        [part, *(f"{without - full:+.1f}" for without, full in zip(in_new_process(off), whole, strict=True))]
         for part, off in PARTS.items()
     )
     print_table(["without", *SUITES], [["nothing (HOTA)", *(f"{value:.1f}" for value in whole)], *changes])

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from lp_tracker._data.readings import Readings
     from lp_tracker._data.results import Result, Step, Tracks
     from lp_tracker._formats.inputs import read
-    from lp_tracker._offline import track
-    from lp_tracker._online import OnlineTracker, warm_up
+    from lp_tracker._track import track
+    from lp_tracker._tracker import OnlineTracker
+    from lp_tracker._warm_up import warm_up
 
 __all__ = [
     "Camera",
@@ -37,8 +38,9 @@ _HOMES = {
     "_data.readings": ("Readings",),
     "_data.detections": ("Detections",),
     "_formats.inputs": ("read",),
-    "_offline": ("track",),
-    "_online": ("OnlineTracker", "warm_up"),
+    "_track": ("track",),
+    "_tracker": ("OnlineTracker",),
+    "_warm_up": ("warm_up",),
     "_data.results": ("Result", "Step", "Tracks"),
     "_data.cameras": ("Camera", "Rig"),
 }

@@ -3,51 +3,58 @@
 import contextlib
 import functools
 import hashlib
+import zlib
 from collections.abc import Callable
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload, register_jitable
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without reference counts, passing a tuple of arrays costs nothing, and compiling is faster.
-_INNER_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Without reference counts, passing an array costs nothing, and compiling is faster.
+INNER_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _KERNEL_OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+_WITHOUT_KERNELS = ("_cli", "_demo", "_evaluation", "_formats", "_pictures", "plugins")
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It may allocate, and it releases the GIL."""
-    compiled: Any = numba.njit(**_KERNEL_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError, AttributeError):  # with no writable folder, compile in every run
-        compiled.enable_caching()
-        # numba watches only the kernel's own file, and would miss a change in a function that it calls.
-        compiled._cache._cache_file._source_stamp = _kernel_sources_digest()
-    return cast(Function, compiled)
+    """Compile a function that Python calls. It releases the GIL, and must not allocate or return an array."""
+    return _cached(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A `kernel` that may allocate and return arrays."""
+    return _cached(function)
 
 
 def inner(function: Function) -> Function:
     """Compile a function into the kernels that call it. It must not allocate or return an array."""
-    return cast(Function, register_jitable(**_INNER_OPTIONS)(function))
+
+    def implementation(*types: Any, **named_types: Any) -> Any:
+        # numba's symbols name a record type by a number that differs between processes. Kernels that two processes
+        # have cached, say for boxes and for points, could then share a symbol that means two things.
+        copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__, function.__closure__)
+        copy.__qualname__ = f"{function.__qualname__}_{zlib.crc32(f'{types}{named_types}'.encode()):x}"
+        return copy
+
+    overload(function, jit_options=INNER_OPTIONS, strict=False)(implementation)
+    return function
 
 
-def answers(question: Callable[..., Any], graph_type: type) -> Callable[[Function], Function]:
-    """Make the decorated function what `question` means in kernels when its first argument is a `graph_type`."""
-
-    def register(answer: Function) -> Function:
-        @functools.wraps(answer)
-        def choose(graph: Any, *_: Any) -> Function | None:
-            return answer if getattr(graph, "instance_class", None) is graph_type else None
-
-        overload(question, jit_options=_INNER_OPTIONS, strict=False)(choose)
-        return inner(answer)
-
-    return register
+def _cached(function: Function, **options: Any) -> Function:
+    compiled: Any = numba.njit(**_KERNEL_OPTIONS, **options)(function)
+    with contextlib.suppress(RuntimeError, AttributeError):  # with no writable folder, compile in every run
+        compiled.enable_caching()
+        # numba watches only the kernel's own file, and would miss a change in a function or number that it uses.
+        compiled._cache._cache_file._source_stamp = _sources_digest()
+    return cast(Function, compiled)
 
 
 @functools.cache
-def _kernel_sources_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    compiled = (source for source in sources if b".jit import" in source or b"record_type" in source)
-    return hashlib.sha256(b"".join(compiled)).hexdigest()
+def _sources_digest() -> str:
+    paths = (path for path in _PACKAGE.rglob("*.py") if path.relative_to(_PACKAGE).parts[0] not in _WITHOUT_KERNELS)
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()

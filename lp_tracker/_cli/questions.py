@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lp_tracker._base.errors import InputError
-from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.results import Result
 
 
@@ -52,7 +52,7 @@ def explanation(
     answer = result.explain(*rows)
     lines = [f"{mentions[0]} and {mentions[1]} {'got' if answer.same_id else 'did not get'} one id"]
     for mention, row in zip(mentions, rows, strict=True):
-        place = ", ".join(f"{value:g}" for value in places_of(detections)[row])
+        place = ", ".join(f"{value:g}" for value in coordinates_of(detections)[row])
         lines.append(f"  {mention} at ({place}) has " + (f"id {result.ids[row]}" if result.ids[row] > 0 else "no id"))
     return [*lines, "evidence (positive speaks for one identity)", *_listed(answer.evidence, "+.2f")]
 

@@ -7,13 +7,19 @@ import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._data.detections import as_places, usable_rows
+from lp_tracker._data.detections import as_coordinates, usable_rows
 from lp_tracker._geometry.iou import overlaps
 from lp_tracker._settings.config import Config
-
-STRIPES, STRIPE_BINS = 4, 16
-BOX_BINS = 8
-CHROMA_RANGE = (96, 160)  # of OpenCV's 8-bit a and b; clothes seldom lie outside it
+from lp_tracker._settings.tuned.cues import (
+    BOX_BINS,
+    CHROMA_RANGE,
+    JERSEY_REGION,
+    PAPER_OVERLAP,
+    STRIPE_BINS,
+    STRIPES,
+    STRIPES_OVERLAP,
+    STRIPES_REGION,
+)
 
 _LEVELS = np.arange(256)
 _LIGHTNESS_BIN = _LEVELS * STRIPE_BINS // 256
@@ -32,7 +38,7 @@ class _Feature(NamedTuple):
 def color_cue(image: np.ndarray, boxes: ArrayLike, config: Config) -> FloatArray:
     """One float32 row for each x1, y1, x2, y2 box of a BGR image; NaN where it overlaps another or shows nothing."""
     feature = _FEATURES[config.color_feature]
-    image, boxes = _as_bgr(image), as_places(boxes, None)
+    image, boxes = _as_bgr(image), as_coordinates(boxes, None)
     cue = np.full((len(boxes), feature.width), np.nan, np.float32)
     rows = np.flatnonzero(usable_rows(boxes, np.ones(len(boxes))))
     overlap = overlaps(boxes[rows], boxes[rows])
@@ -84,7 +90,7 @@ def _jersey_color(patch: np.ndarray) -> FloatArray:
 
 
 _FEATURES = {
-    "stripes": _Feature(_striped_histogram, STRIPES * 3 * STRIPE_BINS, (0.25, 0.1, 0.75, 0.9), 0.1),
-    "histogram": _Feature(_box_histogram, 3 * BOX_BINS, (0, 0, 1, 1), 0.05),
-    "jersey": _Feature(_jersey_color, 1, (0.25, 0.2, 0.75, 0.5), 0.05),
+    "stripes": _Feature(_striped_histogram, STRIPES * 3 * STRIPE_BINS, STRIPES_REGION, STRIPES_OVERLAP),
+    "histogram": _Feature(_box_histogram, 3 * BOX_BINS, (0, 0, 1, 1), PAPER_OVERLAP),
+    "jersey": _Feature(_jersey_color, 1, JERSEY_REGION, PAPER_OVERLAP),
 }

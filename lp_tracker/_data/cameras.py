@@ -9,7 +9,7 @@ from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._data import calibration
 from lp_tracker._data.calibration import as_shaped
-from lp_tracker._data.detections import as_places
+from lp_tracker._data.detections import as_coordinates
 
 MAX_CAMERAS = 256
 MAX_NAME_BYTES = 200
@@ -75,7 +75,7 @@ class Camera:
         """The ground points, in metres, that N × 2 pixels show; NaN above the horizon."""
         from lp_tracker._data.projection import transform  # numba is slow to load, and `--help` needs none
 
-        return transform(self._to_ground, self._undistort(as_places(None, pixels)).copy())
+        return transform(self._to_ground, self._undistort(as_coordinates(None, pixels)).copy())
 
     def _undistort(self, pixels: FloatArray) -> FloatArray:
         return pixels if self._lens is None else self._lens.undistort(pixels)

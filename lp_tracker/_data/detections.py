@@ -51,13 +51,13 @@ class Detections:
         last_frame: int | None = None,
         image_size: tuple[float, float] | None = None,
     ) -> None:
-        places = as_places(boxes, points)
-        count = len(places)
+        coordinates = as_coordinates(boxes, points)
+        count = len(coordinates)
         self.times: FloatArray = as_column(times, "times", count)
         if not (np.abs(self.times) < MAX_TIME).all():
             raise InputError(f"times must be finite seconds below {MAX_TIME:g}")
-        self.boxes: FloatArray | None = places if points is None else None
-        self.points: FloatArray | None = None if points is None else places
+        self.boxes: FloatArray | None = coordinates if points is None else None
+        self.points: FloatArray | None = None if points is None else coordinates
         self.scores: FloatArray = as_scores(scores, count)
         self.classes: TextArray | None = as_names(classes, "classes", count)
         self.cues: dict[str, Cue] = as_cues(cues, count)
@@ -83,24 +83,24 @@ class Detections:
         return chosen
 
 
-def places_of(detections: Detections) -> FloatArray:
+def coordinates_of(detections: Detections) -> FloatArray:
     """The boxes or the points, whichever the detections have."""
-    places = detections.boxes if detections.points is None else detections.points
-    assert places is not None
-    return places
+    coordinates = detections.boxes if detections.points is None else detections.points
+    assert coordinates is not None
+    return coordinates
 
 
-def as_places(boxes: ArrayLike, points: ArrayLike) -> FloatArray:
+def as_coordinates(boxes: ArrayLike, points: ArrayLike) -> FloatArray:
     """N × 4 boxes or N × 2 points; any empty form gives no rows."""
     if boxes is not None and points is not None:
         raise InputError("give boxes or points, not both")
     name, given, width = ("boxes", boxes, 4) if points is None else ("points", points, 2)
-    places = as_numbers([] if given is None else given, name)
-    if not places.size:
+    coordinates = as_numbers([] if given is None else given, name)
+    if not coordinates.size:
         return np.empty((0, width))
-    if places.ndim != 2 or places.shape[1] != width:
-        raise InputError(f"{name} must be N × {width}, not {' × '.join(map(str, places.shape)) or 'one number'}")
-    return places
+    if coordinates.ndim != 2 or coordinates.shape[1] != width:
+        raise InputError(f"{name} must be N × {width}, not {' × '.join(map(str, coordinates.shape)) or 'one number'}")
+    return coordinates
 
 
 def as_column(values: ArrayLike, name: str, count: int) -> FloatArray:
@@ -123,11 +123,11 @@ def as_names(values: ArrayLike, name: str, count: int) -> TextArray | None:
     return names
 
 
-def usable_rows(places: FloatArray, scores: FloatArray) -> BoolArray:
+def usable_rows(coordinates: FloatArray, scores: FloatArray) -> BoolArray:
     """Rows whose numbers are finite and whose box, if they are boxes, has an area."""
-    usable = (np.abs(places) < MAX_COORDINATE).all(axis=1) & (np.abs(scores) < MAX_COORDINATE)
-    if places.shape[1] == 4:
-        usable &= (places[:, 2:] > places[:, :2] + MIN_SIDE).all(axis=1)
+    usable = (np.abs(coordinates) < MAX_COORDINATE).all(axis=1) & (np.abs(scores) < MAX_COORDINATE)
+    if coordinates.shape[1] == 4:
+        usable &= (coordinates[:, 2:] > coordinates[:, :2] + MIN_SIDE).all(axis=1)
     return usable
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from lp_tracker._base.arrays import FloatArray
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import allocating_kernel, inner
 
 
-@kernel
+@allocating_kernel
 def transform(homography: FloatArray, points: FloatArray) -> FloatArray:
     """Apply a homography to N × 2 points."""
     images = np.empty((len(points), 2))

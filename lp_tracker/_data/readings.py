@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray, TextArray
+from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_CUE_WIDTH, MAX_CUES, MAX_READING_CHARACTERS
 
 COLOR_CUE = "color"
+CLASS_CUE = "\0class"  # classes are handled as a cue, under a name that no other has
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)\.0+")
 
 
@@ -40,6 +41,23 @@ class Readings:
 
 
 Cue: TypeAlias = Readings | FloatArray  # the array is N × D, float32, with rows of NaN for no reading
+
+
+def has_reading(cue: Cue) -> BoolArray:
+    return np.not_equal(cue.values, np.array(None)) if isinstance(cue, Readings) else np.isfinite(cue[:, :1]).ravel()
+
+
+def with_classes(cues: Mapping[str, Cue], classes: TextArray | None) -> Mapping[str, Cue]:
+    if classes is None:
+        return cues
+    readings = object.__new__(Readings)
+    readings.values, readings.confidences = classes, np.ones(len(classes))
+    return {**cues, CLASS_CUE: readings}
+
+
+def rows_of(cues: Mapping[str, Cue], rows: IntArray) -> dict[str, Cue]:
+    """Copies of some rows of each cue."""
+    return {name: cue[rows] for name, cue in cues.items()}
 
 
 def as_numbers(values: ArrayLike, name: str, dtype: type = np.float64) -> FloatArray:

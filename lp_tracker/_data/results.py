@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -44,10 +44,7 @@ class Tracks:
         return Tracks(**columns)
 
 
-def no_tracks(of_boxes: bool) -> Tracks:
-    whole, real, pairs = np.empty(0, np.int64), np.empty(0), np.empty((0, 2))
-    boxes, points = (np.empty((0, 4)), None) if of_boxes else (None, pairs)
-    return Tracks(real, whole, whole, real, whole, pairs, pairs, boxes, points)
+Progress: TypeAlias = Callable[[float], None]  # is told the share of the work that is done
 
 
 def join_tracks(parts: Sequence[Tracks]) -> Tracks:

@@ -8,7 +8,7 @@ import numpy as np
 from lp_tracker._base.errors import InputError, log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
 from lp_tracker._data.cameras import Rig
-from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.readings import Cue
 from lp_tracker._formats.joined_cues import joined_cue, width_of
 from lp_tracker._formats.rig_file import RigFile, read_rig_entries
@@ -71,7 +71,7 @@ def _joined(parts: Mapping[str, Detections], rig: Rig) -> Detections:
     classes = [np.full(len(part), None) if part.classes is None else part.classes for part in every]
     return Detections(
         times=np.concatenate([part.times for part in every]),
-        boxes=np.concatenate([places_of(part) for part in every]),
+        boxes=np.concatenate([coordinates_of(part) for part in every]),
         scores=np.concatenate([part.scores for part in every]),
         classes=np.concatenate(classes) if any(part.classes is not None for part in every) else None,
         cues={name: _joined_cue(name, parts) for name in {name for part in every for name in part.cues}},

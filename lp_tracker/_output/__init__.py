@@ -1,1 +1,1 @@
-"""From labels to what users see: ids, boxes and revisions."""
+"""What users get: ids and their revisions, and smoothed, filled and coasted trajectories. It decides no identity."""

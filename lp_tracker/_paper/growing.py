@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
-from lp_tracker._data.readings import Cue, Readings
-from lp_tracker._paper.graphs.appearance import beyond, category_graph, cue_radius, has_reading, unlinkable
+from lp_tracker._data.readings import Cue, Readings, has_reading
+from lp_tracker._paper.graphs.appearance import beyond, category_graph, cue_radius, unlinkable
 from lp_tracker._paper.graphs.edges import NO_EDGES, Edges, join_edges, squared_distances
 from lp_tracker._paper.graphs.exclusion import Exclusion, excluded_among, gaps_between
 from lp_tracker._paper.graphs.heat import Distances, heat_edges
-from lp_tracker._paper.recipe import HALF_FRAME, Recipe
+from lp_tracker._paper.recipe import Recipe
+from lp_tracker._settings.tuned.paper import HALF_FRAME
 
 
 class Nodes(NamedTuple):
@@ -71,16 +72,16 @@ class GrowingGraphs:
 
     def observe_motion(self, positions: FloatArray, before: FloatArray) -> None:
         """Learn from a frame: each detection's nearest in the frame before, and in its own."""
-        rivals = squared_distances(positions, positions)
-        np.fill_diagonal(rivals, np.inf)
+        coexisting = squared_distances(positions, positions)
+        np.fill_diagonal(coexisting, np.inf)
         steps = squared_distances(positions, before).min(axis=1, initial=np.inf) + self._config.time_scale**2
-        self._motion_distances.add(np.sqrt(steps), np.sqrt(rivals.min(axis=1, initial=np.inf)))
+        self._motion_distances.add(np.sqrt(steps), np.sqrt(coexisting.min(axis=1, initial=np.inf)))
 
     def observe_cue(self, name: str, vectors: FloatArray, before: FloatArray) -> None:
         """Learn from a frame's readings and the latest earlier ones; neither has rows of NaN."""
         steps = squared_distances(vectors, before).min(axis=1, initial=np.inf)
-        rivals = squared_distances(vectors, vectors)[np.triu_indices(len(vectors), 1)]
-        self._cue_distances[name].add(np.sqrt(steps), np.sqrt(rivals))
+        coexisting = squared_distances(vectors, vectors)[np.triu_indices(len(vectors), 1)]
+        self._cue_distances[name].add(np.sqrt(steps), np.sqrt(coexisting))
 
     def edges(self, nodes: Nodes, free: BoolArray) -> Edges:
         """Every edge that touches a free node, by index. The others will never matter again, and are dropped."""

@@ -5,25 +5,25 @@ from collections.abc import Mapping
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records, TextArray
-from lp_tracker._data.readings import Cue, Readings
-from lp_tracker._paper.graphs.appearance import has_reading
+from lp_tracker._data.readings import Cue, Readings, has_reading
 from lp_tracker._paper.graphs.edges import symmetrized
 from lp_tracker._paper.graphs.tracklets import averaged, predecessors, spans_of
 from lp_tracker._paper.growing import GrowingGraphs, Nodes
 from lp_tracker._paper.memory import ROW, Memory
-from lp_tracker._paper.recipe import HALF_FRAME, Recipe, once_a_frame
+from lp_tracker._paper.recipe import Recipe, once_a_frame
 from lp_tracker._paper.scene import Clock, Entrances
 from lp_tracker._paper.solve.descent import descend
 from lp_tracker._paper.solve.nodewise import NO_LABEL, Labels
 from lp_tracker._paper.solve.stored import StoredGraph
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.paper import HALF_FRAME
 
 
 class IncrementalLabeler:
     """Takes checked frames at rising times. What it holds is bounded by its windows."""
 
-    def __init__(self, config: Config, of_boxes: bool, image_size: tuple[float, ...] | None = None) -> None:
-        self._config, self._recipe = config, Recipe(config, of_boxes)
+    def __init__(self, config: Config, in_image: bool, image_size: tuple[float, ...] | None = None) -> None:
+        self._config, self._recipe = config, Recipe(config, in_image)
         self._clock, self._entrances = Clock(config.frame_rate), Entrances(config, image_size)
         self._memory, self._graphs = Memory(), GrowingGraphs(self._recipe)
         self._node_count = self._first_unused = 0
@@ -42,20 +42,20 @@ class IncrementalLabeler:
     def step(
         self,
         time: float,
-        places: FloatArray,
+        coordinates: FloatArray,
         scores: FloatArray,
         cues: Mapping[str, Cue],
         classes: TextArray | None = None,
     ) -> None:
         self._clock.advance(time)
         self._forget()
-        if len(places):
+        if len(coordinates):
             first = len(self._memory.rows)
-            self._memory.append(self._new_rows(places, scores, classes))
+            self._memory.append(self._new_rows(coordinates, scores, classes))
             nodes, rows = self._nodes(), self._memory.rows[first:]
             new = rows["names"][:, 0] == NO_LABEL
             if new.any():
-                distances = self._entrances.distances(places, self._clock.frame)[new]
+                distances = self._entrances.distances(coordinates, self._clock.frame)[new]
                 rows["source_weight"][new] = self._graphs.link_motion(nodes, nodes.of_row[first:][new], distances)
             self._read(first, cues, nodes)
             self._propagate(nodes)
@@ -76,10 +76,10 @@ class IncrementalLabeler:
         labels = once_a_frame(rows["names"][:, 0], rows["time"], rows["score"])
         judged = rows["frame"] < self._clock.frame - self._config.min_track_length  # a newer stretch may yet grow
         labels[self._recipe.strays(labels, rows["frame"], rows["score"]) & judged] = NO_LABEL
-        names, places, tallies = self._recipe.tallies(labels, rows["score"])
+        names, indices, tallies = self._recipe.tallies(labels, rows["score"])
         for name, tally in self._forgotten_tallies.items():
             tallies[names == name] += tally
-        return labels[first:], (self._recipe.passes(tallies)[places] & (labels != NO_LABEL))[first:]
+        return labels[first:], (self._recipe.passes(tallies)[indices] & (labels != NO_LABEL))[first:]
 
     def _first_reported(self) -> int:
         """The first row that was free, or within the lag or the window for late cues, before the last step."""
@@ -98,12 +98,12 @@ class IncrementalLabeler:
         self._forgotten_tallies = {name: tally for name, tally in self._forgotten_tallies.items() if name in held}
         self._memory.forget(count)
 
-    def _new_rows(self, places: FloatArray, scores: FloatArray, classes: TextArray | None) -> Records:
+    def _new_rows(self, coordinates: FloatArray, scores: FloatArray, classes: TextArray | None) -> Records:
         """Each detection either extends a tracklet, or is a new node with a uniform label."""
         recipe, held = self._recipe, self._memory.rows
-        rows = np.zeros(len(places), ROW)
+        rows = np.zeros(len(coordinates), ROW)
         rows["time"], rows["frame"], rows["score"] = self._clock.time, self._clock.frame, scores
-        rows["position"], rows["kind"] = recipe.positions(places), recipe.class_codes(classes, len(rows))
+        rows["position"], rows["kind"] = recipe.positions(coordinates), recipe.class_codes(classes, len(rows))
         rows["names"] = NO_LABEL
         before = held[np.searchsorted(held["time"], held["time"][-1]) :] if len(held) else held
         if self._config.estimate_sigma:

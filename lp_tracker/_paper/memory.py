@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from lp_tracker._base.arrays import Records
-from lp_tracker._data.readings import Cue, Readings
-from lp_tracker._paper.graphs.appearance import has_reading
-from lp_tracker._paper.solve.nodewise import LABELS_PER_NODE
+from lp_tracker._data.readings import Cue, Readings, has_reading
+from lp_tracker._settings.tuned.paper import LABELS_PER_NODE
 
 ROW = np.dtype(
     [

@@ -8,9 +8,9 @@ import numpy as np
 
 from lp_tracker._base.arrays import IntArray
 from lp_tracker._base.errors import InputError, log
-from lp_tracker._data.detections import Detections, places_of
+from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.readings import Cue, Readings
-from lp_tracker._paper.graphs.appearance import category_graph, cue_radius, rival_distances, vector_graph
+from lp_tracker._paper.graphs.appearance import category_graph, coexisting_distances, cue_radius, vector_graph
 from lp_tracker._paper.graphs.edges import Edges, symmetrized
 from lp_tracker._paper.graphs.exclusion import Spans, excluded_among
 from lp_tracker._paper.graphs.spacetime import spacetime_graph
@@ -52,11 +52,11 @@ def label(
     graphs = Graphs(detections, config, report)
     labels = once_a_frame(_solve(graphs, config, loss)[graphs.node_of], detections.times, detections.scores)
     labels[graphs.recipe.strays(labels, graphs.frames, detections.scores)] = NO_LABEL
-    _, places, tallies = graphs.recipe.tallies(labels, detections.scores)
+    _, indices, tallies = graphs.recipe.tallies(labels, detections.scores)
     if config.min_confident and not tallies[:, 1].any():
         log.warning("no score reaches confident_score=%g, so preset=paper keeps no track", config.confident_score)
     report(1.0)
-    return Labeling(np.where(graphs.recipe.passes(tallies)[places], labels, NO_LABEL), graphs.fitted, graphs.evidence)
+    return Labeling(np.where(graphs.recipe.passes(tallies)[indices], labels, NO_LABEL), graphs.fitted, graphs.evidence)
 
 
 class Graphs:
@@ -70,7 +70,7 @@ class Graphs:
         order = np.lexsort((-detections.scores * config.strongest_first, detections.times))
         detections = detections[order]
         self.frames = frames = in_frames(detections.times - detections.times[0], frame_rate)
-        positions = recipe.positions(places_of(detections))
+        positions = recipe.positions(coordinates_of(detections))
         kinds = recipe.class_codes(detections.classes, len(detections))
         node_of = np.arange(len(frames))
         if recipe.uses_tracklets:
@@ -118,7 +118,7 @@ class Graphs:
         config, min_gap = self.recipe.config, self.recipe.cue_min_gap
         if isinstance(cue, Readings):
             return category_graph(cue, self.exclusion, np.arange(self.count), min_gap, config.max_neighbors)
-        radius = cue_radius(rival_distances(cue, self.exclusion.spans), config.cue_quantile)
+        radius = cue_radius(coexisting_distances(cue, self.exclusion.spans), config.cue_quantile)
         if np.isfinite(radius):
             self.fitted[f"{name} radius"] = radius
         return vector_graph(cue, self.exclusion, radius, min_gap, config)

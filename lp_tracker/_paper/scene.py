@@ -1,18 +1,15 @@
 """What the incremental method knows of the scene: its frame rate, and where new targets come from."""
 
-import statistics
-from collections import deque
-
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, TextArray
 from lp_tracker._base.errors import log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.frame_rate import RecentIntervals
 from lp_tracker._data.readings import as_category
 from lp_tracker._paper.recipe import in_frames
 from lp_tracker._settings.config import Config
-
-RATE_INTERVALS = 31  # the last ones, whose median gives a frame rate that nobody stated
+from lp_tracker._settings.tuned.paper import RATE_INTERVALS
 
 
 class Clock:
@@ -23,7 +20,7 @@ class Clock:
         self.time = self.previous_time = -np.inf
         self.frame = self.previous_frame = 0.0
         self.fitted: dict[str, float] = {}
-        self._intervals: deque[float] | None = None if frame_rate else deque(maxlen=RATE_INTERVALS)
+        self._intervals = None if frame_rate else RecentIntervals(RATE_INTERVALS)
 
     def advance(self, time: float) -> None:
         self.previous_time, self.previous_frame, self.time = self.time, self.frame, time
@@ -31,10 +28,9 @@ class Clock:
         if not np.isfinite(interval):
             return
         if self._intervals is not None:
-            self._intervals.append(interval)
             if not self.fitted:
                 log.warning("preset=paper counts in frames and no frame_rate is set; measuring it from the times")
-            self.fitted["frame rate"] = self.rate = 1 / statistics.median_low(self._intervals)
+            self.fitted["frame rate"] = self.rate = 1 / self._intervals.add(interval)
         self.frame += float(in_frames(np.array(interval), self.rate))
 
 
@@ -54,17 +50,17 @@ class Entrances:
             for name, value in zip(config.roster_cues, entry, strict=True)
         }
 
-    def distances(self, places: FloatArray, frame: float) -> FloatArray:
+    def distances(self, coordinates: FloatArray, frame: float) -> FloatArray:
         """Pixels from each detection to the nearest entrance in space or time. Points have no border."""
-        from_start = np.full(len(places), self._start_fading * frame)
-        if places.shape[1] != 4:
+        from_start = np.full(len(coordinates), self._start_fading * frame)
+        if coordinates.shape[1] != 4:
             return from_start
         if self._inferred.any():
             if not self.fitted:
                 log.warning("preset=paper needs image_width and image_height; taking the extent of the boxes so far")
-            self._size = np.where(self._inferred, np.maximum(self._size, places[:, 2:].max(axis=0)), self._size)
+            self._size = np.where(self._inferred, np.maximum(self._size, coordinates[:, 2:].max(axis=0)), self._size)
             self.fitted = dict(zip(("image width", "image height"), self._size.tolist(), strict=True))
-        from_border = np.minimum(places[:, :2], self._size - places[:, 2:]).min(axis=1).clip(0)
+        from_border = np.minimum(coordinates[:, :2], self._size - coordinates[:, 2:]).min(axis=1).clip(0)
         return np.minimum(from_start, from_border)
 
     def awaited(self, cue: str, values: TextArray) -> BoolArray:

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._data.detections import Detections, places_of, usable_rows
+from lp_tracker._data.detections import Detections, coordinates_of, usable_rows
 from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._data.results import Tracks
 from lp_tracker._geometry.iou import overlaps
@@ -30,11 +30,11 @@ def track_readings(detections: Detections, tracks: Tracks, cue: str | None) -> T
     readings = np.full(len(tracks), None, dtype=object)
     if cue is None:
         return readings
-    detections = detections[usable_rows(places_of(detections), detections.scores)]
+    detections = detections[usable_rows(coordinates_of(detections), detections.scores)]
     assert detections.frames is not None
     values = _spelled(detections.cues[cue])
     is_read = np.not_equal(values, np.array(None))
-    places = ground_points(detections) if tracks.boxes is None else places_of(detections)
+    places = ground_points(detections) if tracks.boxes is None else coordinates_of(detections)
     rows_of_frame = rows_by(tracks.frames)
     for frame, rows in rows_by(detections.frames).items():
         if frame not in rows_of_frame or not is_read[rows].any():
@@ -72,8 +72,8 @@ def feet(boxes: FloatArray) -> FloatArray:
 
 def ground_points(detections: Detections) -> FloatArray:
     if detections.rig is None or detections.cameras is None:
-        return places_of(detections)
-    points = feet(places_of(detections))
+        return coordinates_of(detections)
+    points = feet(coordinates_of(detections))
     for name, rows in rows_by(detections.cameras).items():
         points[rows] = detections.rig.cameras[name].to_ground(points[rows])
     return points

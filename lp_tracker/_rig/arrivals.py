@@ -1,72 +1,38 @@
-"""Frames arrive camera by camera, in any order. They wait here until their instant is complete."""
+"""Frames arrive camera by camera, in any order. They wait here until their time step is complete."""
 
-import statistics
 from collections import deque
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from lp_tracker._auto.stream import SAME_FRAME
-from lp_tracker._base.arrays import FloatArray, IntArray, Records
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
-from lp_tracker._data.readings import Cue
-from lp_tracker._graphs.priors import TIME_SLACK
-from lp_tracker._rig.instants import span_at
-
-PERIOD_SAMPLES = 5
-DELAY_SAMPLES = 50
-SILENT_AFTER = 2.5  # of a camera's periods, beyond its usual delay
+from lp_tracker._data.frame_rate import RecentIntervals
+from lp_tracker._rig.frames import RigFrame, TimeStep
+from lp_tracker._rig.sync import span_at
+from lp_tracker._settings.tuned.rig import DELAY_SAMPLES, PERIOD_SAMPLES, SILENT_AFTER
+from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 
-@dataclass(eq=False)
-class Shot:
-    """One camera's frame."""
-
-    camera: int
-    time: float
-    number: int
-    boxes: FloatArray
-    scores: FloatArray
-    cues: list[Mapping[str, Cue]]  # those that came with it, then the late ones
-    sightings: Records
-    broken: int
-    rows: IntArray = field(default_factory=lambda: np.empty(0, np.int64))  # those that were grouped...
-    groups: IntArray = field(default_factory=lambda: np.empty(0, np.int64))  # ...and their groups in the instant
-
-
-@dataclass(eq=False)
-class Instant:
-    time: float
-    shots: list[Shot]
-
-
-def shot_at(instant: Instant, camera: int, time: float) -> Shot | None:
-    return next((shot for shot in instant.shots if shot.camera == camera and abs(shot.time - time) < SAME_FRAME), None)
-
-
-class Clock:
+class CameraClock:
     """What is known of one camera's timing, in seconds."""
 
     def __init__(self) -> None:
         self.last, self.period, self.count = -np.inf, 0.0, 0
-        self._periods: deque[float] = deque(maxlen=PERIOD_SAMPLES)
+        self._periods = RecentIntervals(PERIOD_SAMPLES)
         self.delays: deque[float] = deque([0.0], maxlen=DELAY_SAMPLES)  # behind the newest frame of any camera
 
     def tick(self, time: float, delay: float) -> None:
         if self.count:
-            self._periods.append(time - self.last)
-            self.period = statistics.median_low(self._periods)
+            self.period = self._periods.add(time - self.last)
         self.last, self.count = time, self.count + 1
         self.delays.append(delay)
 
 
 class Arrivals:
-    """An instant waits for a camera only if that is due, and only as long as it has lately been late."""
+    """A time step waits for a camera only if that is due, and only as long as it has lately been late."""
 
     def __init__(self, camera_count: int, frame_rate: float | None, patience: float) -> None:
-        self.clocks = [Clock() for _ in range(camera_count)]
-        self.waiting: list[Instant] = []
+        self.clocks = [CameraClock() for _ in range(camera_count)]
+        self.waiting: list[TimeStep] = []
         self.newest = self.released = -np.inf
         self._frame_rate, self._patience = frame_rate, patience
 
@@ -79,32 +45,37 @@ class Arrivals:
         delay = self.newest - time
         self.clocks[camera].tick(time, delay if delay <= self._patience + TIME_SLACK else 0.0)
 
-    def add(self, shot: Shot) -> bool:
-        """False if its instant has been released already."""
+    def add(self, frame: RigFrame) -> bool:
+        """False if its time step has been released already."""
         span = span_at(self.frame_rate())
-        for instant in self.waiting:
-            if abs(shot.time - instant.time) < span and all(other.camera != shot.camera for other in instant.shots):
-                instant.shots.append(shot)
+        for time_step in self.waiting:
+            if abs(frame.time - time_step.time) < span and all(
+                other.camera != frame.camera for other in time_step.frames
+            ):
+                time_step.frames.append(frame)
                 return True
-        taken = any(abs(shot.time - instant.time) < 2 * TIME_SLACK for instant in self.waiting)
-        if taken or shot.time < self.released + 2 * TIME_SLACK:
+        taken = any(abs(frame.time - time_step.time) < 2 * TIME_SLACK for time_step in self.waiting)
+        if taken or frame.time < self.released + 2 * TIME_SLACK:
             return False
-        self.waiting = sorted([*self.waiting, Instant(shot.time, [shot])], key=lambda instant: instant.time)
+        self.waiting = sorted([*self.waiting, TimeStep(frame.time, [frame])], key=lambda time_step: time_step.time)
         return True
 
-    def release(self, everything: bool = False) -> list[Instant]:
-        """The instants that are complete, in order."""
+    def release(self, everything: bool = False) -> list[TimeStep]:
+        """The time steps that are complete, in order."""
         complete = []
         while self.waiting and (everything or not self._awaits_a_camera(self.waiting[0])):
-            complete.append(self.waiting.pop(0))
-            self.released = complete[-1].time
+            time_step = self.waiting.pop(0)
+            time_step.frame_rate = self.frame_rate()
+            time_step.slowest_period = max(clock.period for clock in self.clocks)
+            self.released = time_step.time
+            complete.append(time_step)
         return complete
 
-    def _awaits_a_camera(self, instant: Instant) -> bool:
-        rate, present = self.frame_rate(), {shot.camera for shot in instant.shots}
-        end = instant.time + span_at(rate)
+    def _awaits_a_camera(self, time_step: TimeStep) -> bool:
+        rate, present = self.frame_rate(), {frame.camera for frame in time_step.frames}
+        end = time_step.time + span_at(rate)
         for camera, clock in enumerate(self.clocks):
-            if camera in present or clock.last >= instant.time:
+            if camera in present or clock.last >= time_step.time:
                 continue
             period, delay = clock.period or 1 / rate, max(clock.delays)
             due = clock.last + period < end

@@ -6,15 +6,16 @@ import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._rig.model import CELL_GRID, Model, cells_of, in_view
-
-SCORE_EVIDENCE = 2.0  # nats: the most that one score says, for or against
-NEUTRAL_STRENGTH = -3.4  # a score this far below the typical one says nothing
-AGREEMENT_EVIDENCE = 1.0  # nats for each further camera
-SURE_ABOVE = 1.9  # nats from the other cameras, for a group to count in a camera's detection rate
-STRAY_ABOVE = 0.3  # nats from the cameras that missed it
-STRAY_STATURE = 0.85  # a shorter target may be the top of a nearer one, whose feet something hides
-MAX_DETECTION_RATE = 0.9
-UNSEEN_SECONDS = 1.0  # a cell starts as if the camera had missed everything for this long: walls are not known
+from lp_tracker._settings.tuned.rig import (
+    AGREEMENT_EVIDENCE,
+    MAX_DETECTION_RATE,
+    NEUTRAL_RIG_CONFIDENCE,
+    SCORE_EVIDENCE,
+    STRAY_ABOVE,
+    STRAY_STATURE,
+    SURE_ABOVE,
+    UNSEEN_SECONDS,
+)
 
 
 class Witnesses(NamedTuple):
@@ -25,40 +26,42 @@ class Witnesses(NamedTuple):
     looking: BoolArray
 
 
-def witnesses(model: Model, sightings: Records, groups: IntArray, places: FloatArray, running: BoolArray) -> Witnesses:
-    """`running` says, by instant and camera, who delivered a frame; a silent camera misses nothing."""
-    shape = len(places), len(model.views)
-    seen, evidence, instants = np.zeros(shape, bool), np.zeros(shape), np.zeros(len(places), np.int64)
+def witnesses(
+    model: Model, sightings: Records, groups: IntArray, positions: FloatArray, running: BoolArray
+) -> Witnesses:
+    """`running` says, by time step and camera, who delivered a frame; a silent camera misses nothing."""
+    shape = len(positions), len(model.views)
+    seen, evidence, steps = np.zeros(shape, bool), np.zeros(shape), np.zeros(len(positions), np.int64)
     seen[groups, sightings["camera"]] = True
-    evidence[groups, sightings["camera"]] = (sightings["strength"] - NEUTRAL_STRENGTH).clip(
+    evidence[groups, sightings["camera"]] = (sightings["confidence"] - NEUTRAL_RIG_CONFIDENCE).clip(
         -SCORE_EVIDENCE, SCORE_EVIDENCE
     )
-    instants[groups] = sightings["instant"]
-    return Witnesses(seen, evidence, in_view(model, places) & running[instants])
+    steps[groups] = sightings["step"]
+    return Witnesses(seen, evidence, in_view(model, positions) & running[steps])
 
 
-class Support(NamedTuple):
+class Existence(NamedTuple):
     """By group."""
 
     evidence: FloatArray  # nats for its being a target
-    absence: FloatArray  # nats against a target there, in an instant in which no camera sees it
+    miss_cost: FloatArray  # nats against a target there, in a time step in which no camera sees it
     stray: BoolArray  # one camera's, where others see too: more often a target's outlier than a new target
 
 
-def support(model: Model, heard: Witnesses, places: FloatArray) -> Support:
-    surprise = -np.log1p(-model.detection_rates[:, cells_of(places)].T) * heard.looking
-    missed, cameras = (surprise * ~heard.seen).sum(axis=1), heard.seen.sum(axis=1)
-    evidence = heard.evidence.sum(axis=1) + AGREEMENT_EVIDENCE * (cameras - 1) - missed
-    legless = (places[:, 2] < STRAY_STATURE) & (heard.looking & ~heard.seen).any(axis=1)
-    return Support(evidence, surprise.sum(axis=1), (cameras == 1) & ((missed > STRAY_ABOVE) | legless))
+def existence_of(model: Model, reports: Witnesses, positions: FloatArray) -> Existence:
+    miss_costs = -np.log1p(-model.detection_rates[:, cells_of(positions)].T) * reports.looking
+    missed, cameras = (miss_costs * ~reports.seen).sum(axis=1), reports.seen.sum(axis=1)
+    evidence = reports.evidence.sum(axis=1) + AGREEMENT_EVIDENCE * (cameras - 1) - missed
+    legless = (positions[:, 2] < STRAY_STATURE) & (reports.looking & ~reports.seen).any(axis=1)
+    return Existence(evidence, miss_costs.sum(axis=1), (cameras == 1) & ((missed > STRAY_ABOVE) | legless))
 
 
-def fit_coverage(model: Model, heard: Witnesses, places: FloatArray, period: float) -> None:
-    """Count, by camera and cell, its matches and its chances of one. An instant stands for `period` seconds."""
-    cells = cells_of(places)
-    chances = heard.looking & (heard.evidence.sum(axis=1, keepdims=True) - heard.evidence > SURE_ABOVE)
-    shared = heard.seen.sum(axis=1) > 1
-    for camera, (seen, chance) in enumerate(zip(heard.seen.T, chances.T, strict=True)):
+def fit_coverage(model: Model, reports: Witnesses, positions: FloatArray, period: float) -> None:
+    """Count, by camera and cell, its matches and its chances of one. A time step stands for `period` seconds."""
+    cells = cells_of(positions)
+    chances = reports.looking & (reports.evidence.sum(axis=1, keepdims=True) - reports.evidence > SURE_ABOVE)
+    shared = reports.seen.sum(axis=1) > 1
+    for camera, (seen, chance) in enumerate(zip(reports.seen.T, chances.T, strict=True)):
         matched, hits, tries = (
             period * np.bincount(cells[which], minlength=CELL_GRID**2)
             for which in (seen & shared, seen & chance, chance)

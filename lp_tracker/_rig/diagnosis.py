@@ -7,15 +7,17 @@ import numpy as np
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._base.errors import log
 from lp_tracker._data.cameras import Rig
-from lp_tracker._rig.model import WEAK_BELOW, Model, in_view
-
-MIN_SIGHTINGS = 50  # of a camera, before it is judged
-MIN_USABLE_SHARE = 0.1
-MIN_AGREEMENT = 0.66
-MAX_SHIFT = 0.5  # heights
-MAX_NOISE_RATIO = 3.0  # to the rig's median; in a crowd a wrong camera still finds matches, but loose ones
-MIN_ODD_NOISE = 0.12  # heights
-MAX_RESIDUAL = 0.2  # heights, of a point pair
+from lp_tracker._rig.model import Model, in_view
+from lp_tracker._settings.tuned.rig import (
+    MAX_NOISE_RATIO,
+    MAX_RESIDUAL,
+    MAX_SHIFT,
+    MIN_AGREEMENT,
+    MIN_JUDGED,
+    MIN_ODD_NOISE,
+    MIN_USABLE_SHARE,
+    WEAK_BELOW,
+)
 
 
 class Verdict(NamedTuple):
@@ -33,12 +35,12 @@ NO_VERDICT = Verdict(np.nan, np.nan, np.nan, np.nan)
 def judge(model: Model, sightings: Records, groups: IntArray, running: BoolArray) -> list[Verdict]:
     """`groups` is −1 for sightings that are not usable."""
     confirmed = np.bincount(groups + 1)[groups + 1] > 1
-    others = in_view(model, sightings["place"]) & running[sightings["instant"]]
+    others = in_view(model, sightings["position"]) & running[sightings["step"]]
     others[np.arange(len(sightings)), sightings["camera"]] = False
-    shifts = np.hypot(*(sightings["lifted"] - sightings["place"])[:, :2].T)
+    shifts = np.hypot(*(sightings["lifted"] - sightings["position"])[:, :2].T)
     verdicts = []
     for camera in range(len(model.views)):
-        own = (sightings["camera"] == camera) & (sightings["strength"] >= WEAK_BELOW)
+        own = (sightings["camera"] == camera) & (sightings["confidence"] >= WEAK_BELOW)
         usable = own & (groups >= 0)
         shift = float(np.median(shifts[usable])) if usable.any() else 0.0
         agreement = _share(confirmed[usable & others.any(axis=1)])
@@ -98,4 +100,4 @@ def _root_mean_square(values: FloatArray) -> float:
 
 
 def _share(flags: BoolArray) -> float:
-    return float(flags.mean()) if len(flags) >= MIN_SIGHTINGS else np.nan
+    return float(flags.mean()) if len(flags) >= MIN_JUDGED else np.nan

@@ -5,36 +5,30 @@ import numpy as np
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._rig.coverage import fit_coverage, witnesses
 from lp_tracker._rig.fusion import Fused, fuse
-from lp_tracker._rig.model import (
+from lp_tracker._rig.model import BIAS_TERMS, FEET_HIDDEN, KINDS, PRIOR_NOISE, Model, bias_equations, locate
+from lp_tracker._settings.tuned.rig import (
     AREA_MARGIN,
     BIAS_GRID,
-    BIAS_TERMS,
-    FEET_HIDDEN,
-    KINDS,
+    BIAS_PERCENTILES,
+    BIAS_RIDGE,
+    CAMERA_NOISE_PRIOR,
+    FIT_ROUNDS,
+    MIN_BIAS_SPACING,
+    MIN_STATURE_SPREAD,
+    MIN_STATURES,
     NOISE_WIDENING,
-    PRIOR_NOISE,
+    RIG_NOISE_PRIOR,
     WEAK_BELOW,
-    Model,
-    bias_equations,
-    locate,
 )
 
-MIN_STATURES = 3  # of a camera, before its scale is fitted
-MIN_STATURE_SPREAD = 0.03
 MAD_TO_DEVIATION = 1.48
-ROUNDS = 3
-BIAS_RIDGE = 4.0  # seconds of matches that say "no bias"
-BIAS_PERCENTILES = (1, 99)  # of a camera's matched places, which its bias field spans
-MIN_BIAS_SPACING = 0.5  # heights
-CAMERA_NOISE_PRIOR = 50  # sightings' worth of the whole rig's noise in each camera's
-RIG_NOISE_PRIOR = 10  # likewise, of PRIOR_NOISE in the rig's
 
 
 def fit_statures(model: Model, sightings: Records) -> None:
     """Scale each camera so that its median target is 1 tall, which mends loose boxes and a guessed focal length."""
     low, high = model.area[:2] + AREA_MARGIN, model.area[2:] - AREA_MARGIN
     plain = ((sightings["foot"] > low) & (sightings["foot"] < high)).all(axis=1) & (sightings["stature"] > 0)
-    plain &= (sightings["strength"] >= WEAK_BELOW) & ~(sightings["from_above"] | sightings["feet_cut"])
+    plain &= (sightings["confidence"] >= WEAK_BELOW) & ~(sightings["from_above"] | sightings["feet_cut"])
     spreads = []
     for camera, view in enumerate(model.views):
         statures = sightings["stature"][plain & (sightings["camera"] == camera)]
@@ -46,46 +40,46 @@ def fit_statures(model: Model, sightings: Records) -> None:
 
 
 def fit_errors(model: Model, sightings: Records, groups: IntArray, running: BoolArray, period: float) -> None:
-    """Learn from how the sightings of each group differ. An instant stands for `period` seconds."""
+    """Learn from how the sightings of each group differ. A time step stands for `period` seconds."""
     sightings = sightings.copy()
-    locate(sightings, model, 0.0)
+    locate(sightings, model, is_unproven=False)
     sightings, groups = sightings[sightings["usable"]], groups[sightings["usable"]]
     _, groups, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     matched = sizes[groups] > 1
     trusted = matched & (sightings["kind"] != FEET_HIDDEN)
     members = [np.flatnonzero(trusted & (sightings["camera"] == camera)) for camera in range(len(model.views))]
-    for round_ in range(ROUNDS):
+    for round_ in range(FIT_ROUNDS):
         fused = fuse(sightings, groups, len(sizes), model.stature_spread[0] ** -2)
-        errors = sightings["lifted"] - (fused.places + _mean_corrections(sightings, groups, fused))[groups]
+        errors = sightings["lifted"] - (fused.positions + _mean_corrections(sightings, groups, fused))[groups]
         for camera, rows in enumerate(members):
             if len(rows):
-                places = sightings["lifted"][rows]
+                positions = sightings["lifted"][rows]
                 if not round_:
-                    _span_bias_field(model, camera, places)
-                _fit_bias(model, camera, places, errors[rows], fused.weights[rows] * period)
-        locate(sightings, model, 0.0)
+                    _span_bias_field(model, camera, positions)
+                _fit_bias(model, camera, positions, errors[rows], fused.weights[rows] * period)
+        locate(sightings, model, is_unproven=False)
         _fit_noise(model, sightings, groups, fused, matched)
-        locate(sightings, model, 0.0)
-    fit_coverage(model, witnesses(model, sightings, groups, fused.places, running), fused.places, period)
+        locate(sightings, model, is_unproven=False)
+    fit_coverage(model, witnesses(model, sightings, groups, fused.positions, running), fused.positions, period)
 
 
 def _mean_corrections(sightings: Records, groups: IntArray, fused: Fused) -> FloatArray:
     """Adding these back holds each group's mean correction at zero. Left free, the scene shrinks to a point."""
     xx, yy, _, xy = sightings["covariance"].T[:4]
     weights = fused.weights * (xx + yy) / (xx * yy - xy * xy) * (sightings["kind"] != FEET_HIDDEN)
-    sums = [np.bincount(groups, weights * each) for each in (sightings["lifted"] - sightings["place"]).T]
+    sums = [np.bincount(groups, weights * each) for each in (sightings["lifted"] - sightings["position"]).T]
     return np.column_stack(sums) / (np.bincount(groups, weights)[:, None] + 1e-9)
 
 
-def _span_bias_field(model: Model, camera: int, places: FloatArray) -> None:
-    low, high = np.percentile(places[:, :2], BIAS_PERCENTILES, axis=0)
+def _span_bias_field(model: Model, camera: int, positions: FloatArray) -> None:
+    low, high = np.percentile(positions[:, :2], BIAS_PERCENTILES, axis=0)
     spacing = np.maximum((high - low) / (BIAS_GRID - 1), MIN_BIAS_SPACING)
     model.views["bias_spacing"][camera] = spacing
     model.views["bias_origin"][camera] = (low + high - spacing * (BIAS_GRID - 1)) / 2
 
 
-def _fit_bias(model: Model, camera: int, places: FloatArray, errors: FloatArray, seconds: FloatArray) -> None:
-    left, right = bias_equations(model.views[camera], places, errors, seconds)
+def _fit_bias(model: Model, camera: int, positions: FloatArray, errors: FloatArray, seconds: FloatArray) -> None:
+    left, right = bias_equations(model.views[camera], positions, errors, seconds)
     model.bias[camera] = np.linalg.solve(left + BIAS_RIDGE * np.eye(BIAS_TERMS), right)
 
 
@@ -95,7 +89,7 @@ def _fit_noise(model: Model, sightings: Records, groups: IntArray, fused: Fused,
     length, zero = np.hypot(x, y), np.zeros(len(x))
     along = np.array([x, y, zero]) / length**2
     readers = np.array([-y, x, zero]) / length, np.array([zero, zero, zero + 1]) - h * along, along
-    residuals, spread = (sightings["place"] - fused.places[groups]).T, fused.covariances[groups].T
+    residuals, spread = (sightings["position"] - fused.positions[groups]).T, fused.covariances[groups].T
     slots = (sightings["camera"] * KINDS + sightings["kind"])[matched]
     counts = np.bincount(slots, minlength=len(model.views) * KINDS).reshape(-1, KINDS)
     for direction, reader in enumerate(readers):

@@ -1,4 +1,4 @@
-"""What is learned about a rig, and how it turns a lifted box into a place with a covariance."""
+"""What is learned about a rig, and how it turns a lifted box into a position with a covariance."""
 
 import math
 from typing import NamedTuple
@@ -6,30 +6,37 @@ from typing import NamedTuple
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record, Records, record_type
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import allocating_kernel, inner
 from lp_tracker._data.cameras import Camera, Rig
+from lp_tracker._settings.tuned.rig import (
+    AREA_MARGIN,
+    BIAS_GRID,
+    CELL_SIZE,
+    CUT_NOISE,
+    FEET_HIDDEN_NOISE,
+    FROM_ABOVE_NOISE,
+    HEIGHT_FLOOR,
+    LEAST_RAY_SHARE,
+    LOOKS_DOWN_ABOVE,
+    NOISE_WIDENING,
+    PLAIN_NOISE,
+    POSITION_FLOOR,
+    PRIOR_STATURE_SPREAD,
+    PROVEN_AFTER,
+    SHORT_BELOW,
+    STATURE_TOLERANCE,
+    UNPROVEN_ERROR,
+    UNPROVEN_HEIGHT_SHARE,
+    WEAK_BELOW,
+)
 
 # Kinds of sighting, each with a noise of its own: 2·(feet covered) + (weak score), and then these.
 FEET_HIDDEN, FROM_ABOVE = 4, 5
 KINDS = 6
-PRIOR_NOISE = np.array([[0.08, 0.04, 0.05]] * 4 + [[0.08, 0.04, 0.1], [0.1, 0.04, 0.1]])  # across, up and along
-PRIOR_STATURE_SPREAD = 0.06
-CUT_NOISE = 0.15  # heights, added in the direction of a head or side that the image's border cuts off
-NOISE_WIDENING = 1.2  # residuals understate errors, since only sightings that agree are matched
-PLACE_FLOOR, HEIGHT_FLOOR = 0.035, 0.006  # heights: errors that no fit removes
-UNPROVEN_ERROR = 0.18  # heights: how far off a calibration may be where the camera has matched no other yet
-UNPROVEN_HEIGHT_SHARE = 0.2
-PROVEN_AFTER = 1.0  # seconds of matches in a cell, which halve that variance
+PRIOR_NOISE = np.array([PLAIN_NOISE] * FEET_HIDDEN + [FEET_HIDDEN_NOISE, FROM_ABOVE_NOISE])
 
-SHORT_BELOW = 0.91  # a target this short, with its feet covered or cut, is taken to be taller
-LOOKS_DOWN_ABOVE = 1.12  # a camera must be this high to place a target by its head
-STATURE_TOLERANCE = 0.35  # anything further from the usual height is not a target on the ground
-AREA_MARGIN = 1.2  # heights
-WEAK_BELOW = -0.1  # strength
 
-BIAS_GRID = 4  # bumps along each side of a camera's bias field
 BIAS_TERMS = BIAS_GRID**2 + 1
-CELL_SIZE = 1.2  # heights
 CELL_GRID = 64  # cells along each axis, after which they repeat; this bounds the memory
 
 VIEW = record_type(
@@ -42,7 +49,7 @@ VIEW = record_type(
 
 
 class Model(NamedTuple):
-    """Arrays by camera. Fitting changes them in place."""
+    """Arrays by camera. Fitting changes them in position."""
 
     views: Records
     noise: FloatArray  # camera, kind, direction
@@ -72,36 +79,36 @@ def _sides_of_view(camera: Camera, unit: float) -> FloatArray:
     return np.array([depth, u - left * depth, right * depth - u, v - top * depth, bottom * depth - v])
 
 
-def in_view(model: Model, places: FloatArray) -> BoolArray:
-    """By place and camera: whether a target's waist there falls inside the image."""
-    return _in_view(model.views, places[:, :2].copy())
+def in_view(model: Model, positions: FloatArray) -> BoolArray:
+    """By position and camera: whether a target's waist there falls inside the image."""
+    return _in_view(model.views, positions[:, :2].copy())
 
 
-@kernel
-def _in_view(views: Records, places: FloatArray) -> BoolArray:
-    inside = np.empty((len(places), len(views)), np.bool_)
-    for row in range(len(places)):
+@allocating_kernel
+def _in_view(views: Records, positions: FloatArray) -> BoolArray:
+    inside = np.empty((len(positions), len(views)), np.bool_)
+    for row in range(len(positions)):
         for camera in range(len(views)):
             sides, within = views[camera].sides, True
             for side in range(len(sides)):
-                within &= places[row, 0] * sides[side, 0] + places[row, 1] * sides[side, 1] + sides[side, 2] > 0
+                within &= positions[row, 0] * sides[side, 0] + positions[row, 1] * sides[side, 1] + sides[side, 2] > 0
             inside[row, camera] = within
     return inside
 
 
-def cells_of(places: FloatArray) -> IntArray:
-    columns = np.floor(places[:, :2] / CELL_SIZE).astype(np.int64) % CELL_GRID
+def cells_of(positions: FloatArray) -> IntArray:
+    columns = np.floor(positions[:, :2] / CELL_SIZE).astype(np.int64) % CELL_GRID
     return columns[:, 0] * CELL_GRID + columns[:, 1]
 
 
-@kernel
-def locate(sightings: Records, model: Model, doubt: float) -> None:
-    """Fill in each sighting's place and covariance. `doubt`, 0 or 1, adds the error of an unproven calibration."""
+@allocating_kernel
+def locate(sightings: Records, model: Model, is_unproven: bool) -> None:
+    """Fill in each sighting's position and covariance, if asked with the error of a calibration that is unproven."""
     bumps = np.empty(BIAS_TERMS)
     for index in range(len(sightings)):
         sighting = sightings[index]
         view = model.views[sighting.camera]
-        _place_body(sighting, view)
+        _locate_body(sighting, view)
         x, y, height = sighting.lifted[0], sighting.lifted[1], sighting.lifted[2]
         inside = model.area[0] < x < model.area[2] and model.area[1] < y < model.area[3]
         sighting.usable = inside and abs(height - 1) < STATURE_TOLERANCE and math.isfinite(sighting.along[0])
@@ -109,22 +116,22 @@ def locate(sightings: Records, model: Model, doubt: float) -> None:
             continue
         _fill_bumps(view, x, y, bumps)
         for axis in range(3):
-            sighting.place[axis] = sighting.lifted[axis]
+            sighting.position[axis] = sighting.lifted[axis]
             for term in range(BIAS_TERMS):
-                sighting.place[axis] -= bumps[term] * model.bias[sighting.camera, term, axis]
+                sighting.position[axis] -= bumps[term] * model.bias[sighting.camera, term, axis]
         cell = math.floor(x / CELL_SIZE) % CELL_GRID * CELL_GRID + math.floor(y / CELL_SIZE) % CELL_GRID
-        unproven = doubt * UNPROVEN_ERROR**2 / (1 + model.matched[sighting.camera, cell] / PROVEN_AFTER)
+        unproven = is_unproven * UNPROVEN_ERROR**2 / (1 + model.matched[sighting.camera, cell] / PROVEN_AFTER)
         _fill_covariance(sighting, model.noise, unproven)
 
 
-@kernel
+@allocating_kernel
 def bias_equations(
-    view: Record, places: FloatArray, errors: FloatArray, weights: FloatArray
+    view: Record, positions: FloatArray, errors: FloatArray, weights: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Both sides of the normal equations of a bias field. A matrix product would set BLAS threads spinning."""
     left, right, bumps = np.zeros((BIAS_TERMS, BIAS_TERMS)), np.zeros((BIAS_TERMS, 3)), np.empty(BIAS_TERMS)
-    for index in range(len(places)):
-        _fill_bumps(view, places[index, 0], places[index, 1], bumps)
+    for index in range(len(positions)):
+        _fill_bumps(view, positions[index, 0], positions[index, 1], bumps)
         for term in range(BIAS_TERMS):
             weighted = weights[index] * bumps[term]
             for other in range(BIAS_TERMS):
@@ -148,18 +155,18 @@ def _fill_bumps(view: Record, x: float, y: float, bumps: FloatArray) -> None:
 
 
 @inner
-def _place_body(sighting: Record, view: Record) -> None:
+def _locate_body(sighting: Record, view: Record) -> None:
     """The head lies on a known ray. Where the feet are hidden, slide along it to the usual height."""
     elevation, stature = view.position[2] / view.stature, sighting.stature / view.stature
     x, y = sighting.foot[0] - view.position[0], sighting.foot[1] - view.position[1] + 1e-9
     rise, share, stretch = stature - elevation, 1.0, sighting.reach / math.hypot(x, y)
-    sighting.kind = 2 * sighting.feet_covered + (sighting.strength < WEAK_BELOW)
+    sighting.kind = 2 * sighting.feet_covered + (sighting.confidence < WEAK_BELOW)
     if sighting.from_above:
         sighting.kind, rise, stretch = FROM_ABOVE, 1 - elevation, 1 / math.hypot(x, y)
     else:
         hidden = sighting.feet_covered or sighting.feet_cut
         if hidden and stature < SHORT_BELOW and elevation > LOOKS_DOWN_ABOVE and not sighting.head_cut:
-            share = max((1 - elevation) / rise, 0.1)
+            share = max((1 - elevation) / rise, LEAST_RAY_SHARE)
         if share < 1 or sighting.feet_cut:
             sighting.kind, stretch = FEET_HIDDEN, 2 * share
     sighting.lifted[0], sighting.lifted[1] = view.position[0] + share * x, view.position[1] + share * y
@@ -176,7 +183,7 @@ def _fill_covariance(sighting: Record, noise: FloatArray, unproven: float) -> No
     across = ((NOISE_WIDENING * noise[camera, kind, 0]) ** 2 + sighting.side_cut * CUT_NOISE**2) / (x * x + y * y)
     up = (NOISE_WIDENING * noise[camera, kind, 1]) ** 2 + (sighting.head_cut or sighting.from_above) * CUT_NOISE**2
     along = (NOISE_WIDENING * noise[camera, kind, 2]) ** 2
-    floor = PLACE_FLOOR**2 + unproven
+    floor = POSITION_FLOOR**2 + unproven
     sighting.covariance[0] = across * y * y + along * x * x + floor
     sighting.covariance[1] = across * x * x + along * y * y + floor
     sighting.covariance[2] = up + along * h * h + HEIGHT_FLOOR**2 + unproven * UNPROVEN_HEIGHT_SHARE**2

@@ -10,7 +10,7 @@ import lp_tracker as lp
 from lp_tracker._base.arrays import FloatArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._cues.color import color_cue
-from lp_tracker._data.detections import as_places
+from lp_tracker._data.detections import as_coordinates
 from lp_tracker._data.readings import COLOR_CUE, as_numbers
 from lp_tracker.plugins._shared import CONFIDENCE_SUFFIX, ConfigLike, as_config, assume_frame_rate, importing_host
 
@@ -92,7 +92,7 @@ class LabelPropagation(VideoLevelModule):  # TrackLab takes a module's level fro
         image_rows = images.index.get_indexer(detections["image_id"])
         if (image_rows < 0).any():
             raise InputError(f"image_id {detections['image_id'].iloc[image_rows.argmin()]} is not among the video's")
-        boxes = as_places(
+        boxes = as_coordinates(
             [np.full(4, np.nan) if box is None else box for box in _values(detections["bbox_ltwh"])], None
         )
         boxes = np.hstack([boxes[:, :2], boxes[:, :2] + boxes[:, 2:]])

@@ -82,12 +82,12 @@ def test_a_cue_of_pure_noise_costs_almost_nothing(data, mode, kind):
     assert np.mean(costs) < 0.3
 
 
-def test_trust_is_learned():
+def test_reliability_is_learned():
     scene = along(roaming(frames=200))
     cues = {"number": scene.who, "noise": np.random.default_rng(0).integers(0, 8, len(scene.who))}
     fitted = scene.track(cues=cues).fitted
-    assert fitted["number trust (0 to 1)"] > 0.95
-    assert fitted["noise trust (0 to 1)"] < 0.1
+    assert fitted["number reliability (0 to 1)"] > 0.95
+    assert fitted["noise reliability (0 to 1)"] < 0.1
 
 
 @both_modes

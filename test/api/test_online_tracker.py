@@ -208,11 +208,8 @@ def test_state_stays_bounded():
     sizes = []
     for person, _ in enumerate(passers_by(tracker, 4000, lambda person, frame: f"{person}/{frame // 2}")):
         if person in (1000, 3999):
-            stream = tracker._stream
-            arrays = (*stream.forward.graph[:-1], *stream.forward.graph.cues, *stream.publisher.book)
-            sizes.append(sum(array.nbytes for array in arrays))
-    assert sizes[0] == sizes[1]
-    assert len(stream.forward.columns._codes) < 5000
+            sizes.append(len(pickle.dumps(tracker)))
+    assert sizes[1] < sizes[0] + 60_000  # the vocabulary of texts fills and empties; all 4000 people's would be more
 
 
 def test_after_warming_up_nothing_is_left_to_compile():

@@ -108,7 +108,7 @@ def test_gaps_are_filled_and_boxes_smoothed_unless_turned_off():
 
 def test_the_fit_follows_the_noise():
     quiet, noisy = (along(roaming(), noise=noise).track().fitted for noise in (0.01, 0.04))
-    assert noisy["x noise"] / quiet["x noise"] == pytest.approx(4, rel=0.25)
+    assert noisy["x measurement noise"] / quiet["x measurement noise"] == pytest.approx(4, rel=0.25)
     assert quiet["frame interval (s)"] == pytest.approx(0.04)
 
 

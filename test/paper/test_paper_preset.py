@@ -217,7 +217,7 @@ def test_online_an_entry_of_the_roster_starts_a_new_target():
     walks = walk(0, range(30, 50), (300, 200), (0, 0)), walk(1, range(54, 74), (350, 200), (0, 0))
     detections, targets = scene(walk(2, range(74), (300, 400)), *walks, number=lambda _, k: "9" if k == 1 else None)
     for roster, expected in (([], 2), (["9"], 3)):
-        labeler = IncrementalLabeler(paper(roster=roster, tracklets="always"), of_boxes=True)
+        labeler = IncrementalLabeler(paper(roster=roster, tracklets="always"), in_image=True)
         for time in np.unique(detections.times):
             frame = detections[detections.times == time]
             labeler.step(time, frame.boxes, frame.scores, frame.cues)
@@ -260,7 +260,7 @@ def test_online_sigma_and_the_frame_rate_are_estimated(caplog):
 
 
 def test_online_state_is_bounded():
-    labeler = IncrementalLabeler(paper(cue_memory=20, observation_window=10, window=0), of_boxes=True)
+    labeler = IncrementalLabeler(paper(cue_memory=20, observation_window=10, window=0), in_image=True)
     sizes = []
     for frame in range(400):
         corner = 100.0 + 150 * (frame // 20 % 3)

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from lp_tracker._base.errors import InputError, log
-from lp_tracker._data.results import Tracks, join_tracks, no_tracks
+from lp_tracker._data.results import Tracks, join_tracks
 from lp_tracker._formats.bags.codec import DETECTIONS_2D, DETECTIONS_3D, NANOSECONDS, decode, stamp_of
 from lp_tracker._formats.bags.messages import sighting_of
 from lp_tracker._formats.bags.storage import Bag, Record
 from lp_tracker._formats.bags.topics import OUTPUT_OF_KIND, detection_topics, last_token, listing, named_topic
+from lp_tracker._geometry.box import Box
+from lp_tracker._geometry.point import Point
 
 
 def read_bag_tracks(path: str | Path, topic: str | None = None) -> Tracks:
@@ -24,7 +26,7 @@ def read_bag_tracks(path: str | Path, topic: str | None = None) -> Tracks:
         log.warning("%s: %s: %d messages answer no recorded detections, and are left out", bag.path, topic, unmatched)
     last_of_frame = {frame: record for frame, record in zip(frames, records, strict=True) if frame is not None}
     names: dict[str, int] = {}
-    parts = [no_tracks(kind == DETECTIONS_2D)]
+    parts = [(Box if kind == DETECTIONS_2D else Point).no_tracks()]
     for frame, record in sorted(last_of_frame.items()):
         try:
             parts.append(_tracks_of(record, kind, frame, names))

@@ -8,20 +8,14 @@ from collections import defaultdict
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
-from lp_tracker._data.readings import Cue, Readings
+from lp_tracker._data.readings import Readings, has_reading
 from lp_tracker._paper.graphs.edges import Edges, in_blocks, join_edges, squared_distances
 from lp_tracker._paper.graphs.exclusion import Exclusion, Spans, excluded_among, gaps_between
 from lp_tracker._paper.graphs.lle import embedded
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.paper import COEXISTING_OFFSETS, MAX_COEXISTING_PAIRS, MAX_COMPARED
 
-MAX_COMPARED = 2048  # readings that a vector is compared with
-MAX_RIVAL_PAIRS = 4096  # pairs of coexisting readings from which a cue's radius is estimated
-_RIVAL_OFFSETS = 8  # each reading is paired with this many that follow it
 _ROUNDING = 1e-6  # of a cue's scale: equal vectors lie within any radius
-
-
-def has_reading(cue: Cue) -> BoolArray:
-    return np.not_equal(cue.values, np.array(None)) if isinstance(cue, Readings) else np.isfinite(cue[:, 0])
 
 
 def vector_graph(vectors: FloatArray, exclusion: Exclusion, radius: float, min_gap: float, config: Config) -> Edges:
@@ -76,25 +70,25 @@ def beyond(squared: FloatArray, radius: float) -> BoolArray:
     return squared > radius**2 + _ROUNDING**2 * squared.max(initial=0)
 
 
-def rival_distances(vectors: FloatArray, spans: Spans) -> FloatArray:
+def coexisting_distances(vectors: FloatArray, spans: Spans) -> FloatArray:
     """A sample of the distances between readings that coexist, and so surely show different targets."""
     read = np.flatnonzero(has_reading(vectors))
-    pairs = np.concatenate([np.stack([read[:-k], read[k:]], axis=1) for k in range(1, _RIVAL_OFFSETS + 1)])
+    pairs = np.concatenate([np.stack([read[:-k], read[k:]], axis=1) for k in range(1, COEXISTING_OFFSETS + 1)])
     pairs = pairs[spans.starts[pairs[:, 1]] <= spans.ends[pairs[:, 0]]]
-    pairs = pairs[:: len(pairs) // MAX_RIVAL_PAIRS + 1]
+    pairs = pairs[:: len(pairs) // MAX_COEXISTING_PAIRS + 1]
     return np.linalg.norm(vectors[pairs[:, 0]].astype(np.float64) - vectors[pairs[:, 1]], axis=1)
 
 
-def cue_radius(rivals: FloatArray, quantile: float) -> float:
+def cue_radius(coexisting: FloatArray, quantile: float) -> float:
     """The distance within which only `quantile` of different targets lie; infinite where nothing tells."""
-    return float(np.quantile(rivals, quantile)) if len(rivals) and quantile < 1 else np.inf
+    return float(np.quantile(coexisting, quantile)) if len(coexisting) and quantile < 1 else np.inf
 
 
-def _near_and_spread(place: int, count: int, wanted: int) -> IntArray:
-    """All of `count` places if they are few enough; else half around `place`, and half spread over the rest."""
+def _near_and_spread(index: int, count: int, wanted: int) -> IntArray:
+    """All of `count` indices if they are few enough; else half around `index`, and half spread over the rest."""
     if count <= wanted:
         return np.arange(count)
     near, far = wanted - wanted // 2, wanted // 2
-    first = min(max(place - near // 2, 0), count - near)
-    spread = (np.arange(far) * (count - near) // far + place) % (count - near)
+    first = min(max(index - near // 2, 0), count - near)
+    spread = (np.arange(far) * (count - near) // far + index) % (count - near)
     return np.sort(np.concatenate([np.arange(first, first + near), spread + near * (spread >= first)]))

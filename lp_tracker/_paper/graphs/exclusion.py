@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import allocating_kernel, inner
+from lp_tracker._settings.tuned.paper import MAX_GATED_FRAMES
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
-
-MAX_GATED_FRAMES = 500.0  # nothing is gated across more, so one stray coordinate cannot make the work quadratic
 
 
 class Spans(NamedTuple):
@@ -66,7 +65,7 @@ def excludes(graph: Exclusion, one: int, other: int) -> bool:
     return gap <= MAX_GATED_FRAMES and squared_distance > (graph.speed * gap + graph.slack) ** 2
 
 
-@kernel
+@allocating_kernel
 def excluded_among(graph: Exclusion, nodes: IntArray, others: IntArray) -> BoolArray:
     """The block of the exclusion matrix with these rows and columns."""
     excluded = np.empty((len(nodes), len(others)), np.bool_)

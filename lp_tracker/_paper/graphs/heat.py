@@ -6,10 +6,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._paper.graphs.edges import Edges, edges_from_rows, nearest
-
-NEGLIGIBLE_WEIGHT = 1e-4  # after normalising
-REMEMBERED_DISTANCES = 2048
-MIN_DISTANCES = 20  # of each kind, before σ is estimated from them
+from lp_tracker._settings.tuned.paper import MIN_DISTANCES, NEGLIGIBLE_WEIGHT, REMEMBERED_DISTANCES
 
 
 def heat_edges(

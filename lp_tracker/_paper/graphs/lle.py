@@ -3,7 +3,7 @@
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import allocating_kernel, inner
 from lp_tracker._paper.graphs.edges import Edges, edges_from_rows, nearest
 
 _RELATIVE_RIDGE = 1e-9  # of the Gram matrix's largest entry: keeps it definite in any unit, even with δ = 0
@@ -20,7 +20,7 @@ def embedded(
     return edges_from_rows(nodes, chosen, lle_weights(features, nodes, chosen, delta))
 
 
-@kernel
+@allocating_kernel
 def lle_weights(features: FloatArray, nodes: IntArray, neighbors: IntArray, delta: float) -> FloatArray:
     """For each node, the w on the simplex that minimises ‖x − Xw‖² + ½·δ·‖w‖².
 

@@ -6,12 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray
-from lp_tracker._data.readings import Cue, Readings
-from lp_tracker._paper.graphs.appearance import has_reading
+from lp_tracker._data.readings import Cue, Readings, has_reading
 from lp_tracker._paper.graphs.edges import squared_distances
 from lp_tracker._paper.graphs.exclusion import Spans
-
-SUCCESSIVE_FRAMES = 1.5  # the longest step inside a tracklet; times need not be regular
+from lp_tracker._settings.tuned.paper import SUCCESSIVE_FRAMES
 
 
 def predecessors(frames: FloatArray, positions: FloatArray, kinds: IntArray, count: int, radius: float) -> IntArray:

@@ -1,4 +1,4 @@
-"""The outer loop that every graph shares: node-wise updates alternate with moves of whole labels."""
+"""The outer loop of the node-wise solver: node-wise updates alternate with moves of whole labels."""
 
 from typing import Protocol
 

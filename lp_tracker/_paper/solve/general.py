@@ -9,15 +9,8 @@ from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._paper.graphs.exclusion import Exclusion, excluded_by
 from lp_tracker._paper.solve.difference import Convex, minimize_difference
-from lp_tracker._paper.solve.nodewise import (
-    LABELS_PER_NODE,
-    MIN_GAIN,
-    MIN_SHARE,
-    NO_LABEL,
-    REPULSION,
-    Attraction,
-    Labels,
-)
+from lp_tracker._paper.solve.nodewise import MIN_GAIN, MIN_SHARE, NO_LABEL, REPULSION, Attraction, Labels
+from lp_tracker._settings.tuned.paper import LABELS_PER_NODE
 
 Loss: TypeAlias = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
 """φ(y, others) for one label vector and k more as rows: the k values, and their k gradients with respect to y."""

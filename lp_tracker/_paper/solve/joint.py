@@ -11,19 +11,23 @@ from lp_tracker._paper.solve.difference import minimize_difference
 from lp_tracker._paper.solve.energy import HarmonicEnergy
 from lp_tracker._paper.solve.nodewise import REPULSION
 from lp_tracker._paper.solve.simplex import projected_rows
+from lp_tracker._settings.tuned.paper import (
+    ANNEALING_FRAMES,
+    ANNEALING_MOMENTUM,
+    ANNEALING_NOISE,
+    ANNEALING_STAGES,
+    ANNEALING_STEPS,
+    LABELS_PER_TARGET,
+    MIN_LABELS,
+    WEAKEST_ANNEALING,
+)
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 MAX_JOINT_NODES = 6000  # the exclusion graph is written out, and may be n × n
-MIN_LABELS, LABELS_PER_TARGET = 48, 4  # m; targets that never meet may share a label, and are told apart afterwards
 _ROUNDS, _STEPS, _TOLERANCE = 50, 20, 1e-6
 _SEED = 0
-
-_ANNEALING_STRENGTHS = np.geomspace(1e-3, 1, 12)
-_ANNEALING_STEPS, _MOMENTUM = 60, 0.9  # at each strength
-_ANNEALING_NOISE = 0.01  # the share of a start that is random rather than uniform
-_ANNEALING_FRAMES = 10.0  # exclusion across more adds work and little else
 
 
 def check_joint_size(node_count: int) -> None:
@@ -54,14 +58,14 @@ def annealed_start(attraction: "csr_matrix", exclusion: Exclusion) -> FloatArray
     E₋ holds a term in ‖yᵢ‖² that would at once drive each random node to a vertex of its own. So this follows
     the minimum of E₊(Y) + ½·λ·(Σᵢⱼ W̃⁻ᵢⱼ·yᵢ·yⱼ − Σᵢ dᵢ·‖yᵢ‖²) as λ rises to 1, with d the degree of attraction.
     """
-    near = exclusion_matrix(exclusion._replace(reach=nodes_within(exclusion.spans, _ANNEALING_FRAMES)))
+    near = exclusion_matrix(exclusion._replace(reach=nodes_within(exclusion.spans, ANNEALING_FRAMES)))
     smoothness, repulsion = HarmonicEnergy(attraction), HarmonicEnergy(REPULSION * near.minimum(near.T))
     labels = random_start(exclusion)
-    labels = previous = _ANNEALING_NOISE * labels + (1 - _ANNEALING_NOISE) / labels.shape[1]
-    for strength in _ANNEALING_STRENGTHS:
+    labels = previous = ANNEALING_NOISE * labels + (1 - ANNEALING_NOISE) / labels.shape[1]
+    for strength in np.geomspace(WEAKEST_ANNEALING, 1, ANNEALING_STAGES):
         curvature = 2 * smoothness.degrees + strength * (repulsion.degrees + 1)
-        for _ in range(_ANNEALING_STEPS):
-            ahead = labels + _MOMENTUM * (labels - previous)
+        for _ in range(ANNEALING_STEPS):
+            ahead = labels + ANNEALING_MOMENTUM * (labels - previous)
             gradient = smoothness(ahead)[1] + strength * (repulsion.weights @ ahead - smoothness.degrees * ahead)
             previous, labels = labels, projected_rows(ahead - gradient / curvature)
     return labels

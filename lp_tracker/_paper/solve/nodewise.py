@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import allocating_kernel, inner
 from lp_tracker._paper.graphs.exclusion import Exclusion, excludes
 from lp_tracker._paper.solve.simplex import project_to_simplex
+from lp_tracker._settings.tuned.paper import LABELS_PER_NODE
 
-LABELS_PER_NODE = 4  # a node keeps its most likely labels, which is the exact minimum at that sparsity
 NO_LABEL = -1
 REPULSION = 2.0  # an exclusion edge weighs 1 each way
 MIN_GAIN = 1e-7  # of energy; a smaller one is no change
@@ -59,7 +59,7 @@ def vertex_labels(names: IntArray) -> Labels:
     return labels
 
 
-@kernel
+@allocating_kernel
 def sweep(attraction: Attraction, exclusion: Exclusion, labels: Labels, nodes: IntArray, first_unused: int) -> int:
     """Update `nodes` in turn, and count the changes. The unused label that node p may take is `first_unused` + p."""
     most_edges = 0
@@ -77,11 +77,11 @@ def sweep(attraction: Attraction, exclusion: Exclusion, labels: Labels, nodes: I
 
 
 @inner
-def _place(candidates: _Candidates, count: int, label: int) -> int:
+def _index_of(candidates: _Candidates, count: int, label: int) -> int:
     """Where `label` is among the first `count` candidates, or else `count`."""
-    for place in range(count):
-        if candidates.names[place] == label:
-            return place
+    for index in range(count):
+        if candidates.names[index] == label:
+            return index
     return count
 
 
@@ -89,12 +89,12 @@ def _place(candidates: _Candidates, count: int, label: int) -> int:
 def _add_pull(candidates: _Candidates, count: int, label: int, pull: float) -> int:
     if label == NO_LABEL:
         return count
-    place = _place(candidates, count, label)
-    if place == count:
-        candidates.names[place], candidates.pulls[place] = label, 0.0
+    index = _index_of(candidates, count, label)
+    if index == count:
+        candidates.names[index], candidates.pulls[index] = label, 0.0
         candidates.buckets[label % _BUCKETS] = True
-    candidates.pulls[place] += pull
-    return max(count, place + 1)
+    candidates.pulls[index] += pull
+    return max(count, index + 1)
 
 
 @inner
@@ -127,11 +127,11 @@ def _repel(exclusion: Exclusion, labels: Labels, node: int, candidates: _Candida
             if label == NO_LABEL:
                 break
             if candidates.buckets[label % _BUCKETS]:
-                place = _place(candidates, count, label)
-                if place < count and excludes(exclusion, node, other):
-                    candidates.pulls[place] -= REPULSION * labels.shares[other, slot]
-    for place in range(count):
-        candidates.buckets[candidates.names[place] % _BUCKETS] = False
+                index = _index_of(candidates, count, label)
+                if index < count and excludes(exclusion, node, other):
+                    candidates.pulls[index] -= REPULSION * labels.shares[other, slot]
+    for index in range(count):
+        candidates.buckets[candidates.names[index] % _BUCKETS] = False
 
 
 @inner
@@ -182,8 +182,8 @@ def _strongest_first(candidates: _Candidates, count: int, wanted: int) -> None:
     names, pulls = candidates.names, candidates.pulls
     for slot in range(wanted):
         best = slot
-        for place in range(slot + 1, count):
-            if pulls[place] > pulls[best]:
-                best = place
+        for index in range(slot + 1, count):
+            if pulls[index] > pulls[best]:
+                best = index
         names[slot], names[best] = names[best], names[slot]
         pulls[slot], pulls[best] = pulls[best], pulls[slot]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lp_tracker._base.arrays import FloatArray
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import allocating_kernel, inner
 
 
 @inner
@@ -22,7 +22,7 @@ def project_to_simplex(values: FloatArray) -> None:
         values[index] = max(values[index] - threshold, 0.0)
 
 
-@kernel
+@allocating_kernel
 def projected_rows(rows: FloatArray) -> FloatArray:
     projected = rows.copy()
     for index in range(len(projected)):

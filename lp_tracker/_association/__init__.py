@@ -1,0 +1,1 @@
+"""The default Associator: which detection follows which, from motion and cues over a few seconds."""

@@ -1,0 +1,122 @@
+"""What a change of links would gain, in motion and in cues. The moves know the graph only through these functions."""
+
+import math
+
+from lp_tracker._association.graph import TrackGraph
+from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.jit import inner
+from lp_tracker._cues.along_tracks import ensure_suffix, resummarise_around
+from lp_tracker._cues.summaries import match_score
+from lp_tracker._data.chains import NONE, note_changed
+from lp_tracker._motion.kalman import filter_node, step, step_from
+from lp_tracker._settings.tuned.association import (
+    CALM_CHANGE,
+    CALM_NODES,
+    DECISIVE_CUES,
+    HOPELESS_GAIN,
+    MARKED_BEFORE,
+    SURE_MOTION,
+)
+from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
+
+FORBIDDEN = -1e6  # nats
+
+
+@inner
+def tail_gain(graph: TrackGraph, predecessor: int, tail: int) -> float:
+    """The rise in the total link score, if the chain from `tail` on followed `predecessor`, or NONE."""
+    gain = _motion_gain(graph, predecessor, tail, graph.chains.links[tail].next)
+    if not graph.cues.width or gain == FORBIDDEN:
+        return gain
+    ensure_suffix(graph.cues, graph.chains.links, tail)
+    suffix, excess = graph.cues.suffixes[tail], abs(gain) - SURE_MOTION
+    by_cues = _cue_gain(graph, predecessor, tail, suffix, False)
+    if (
+        excess > 0
+        and abs(by_cues) > DECISIVE_CUES
+        and abs(_cue_gain(graph, predecessor, tail, suffix, True)) > DECISIVE_CUES
+    ):
+        # No misreading explains such evidence, while targets do sometimes move as the filter holds impossible.
+        gain = math.copysign(SURE_MOTION + math.log(1 + excess), gain)
+    return gain + by_cues
+
+
+@inner
+def node_gain(graph: TrackGraph, predecessor: int, node: int, rest: int) -> float:
+    """The same, if `node` alone stood between `predecessor` and the chain from `rest` on."""
+    gain = _motion_gain(graph, predecessor, node, rest)
+    return gain + _cue_gain(graph, predecessor, node, graph.cues.readings[node], False) if graph.cues.width else gain
+
+
+@inner
+def cut_score(graph: TrackGraph, tail: int) -> float:
+    """What the cues of the whole track, before `tail` and from it on, say for the link into it."""
+    if not graph.cues.width:
+        return 0.0
+    ensure_suffix(graph.cues, graph.chains.links, tail)
+    return _cue_score(graph, graph.chains.links[tail].previous, tail, graph.cues.suffixes[tail], False)
+
+
+@inner
+def rescore(graph: TrackGraph, tail: int) -> float:
+    """Bring states and summaries up to date after `tail` got another predecessor, and return the gain in motion."""
+    chains, search, states = graph.chains, graph.search, graph.motion.states
+    note_changed(chains, tail)
+    gain, node, calm = 0.0, tail, 0
+    while node != NONE and calm < 2 * CALM_NODES:
+        hits = states[node].hits
+        change = filter_node(graph.motion, chains, node)
+        gain += change
+        calm = calm + 1 if abs(change) < CALM_CHANGE / 4 and hits == states[node].hits else 0
+        search.touched[node] = search.sweep
+        node = chains.links[node].next
+    node = chains.links[tail].previous
+    for _ in range(MARKED_BEFORE):
+        if node != NONE:
+            search.touched[node] = search.sweep
+            node = chains.links[node].previous
+    if graph.cues.width:
+        resummarise_around(graph.cues, chains.links, tail)
+    return gain
+
+
+@inner
+def _motion_gain(graph: TrackGraph, predecessor: int, node: int, rest: int) -> float:
+    """Refilter `node` and the chain from `rest` on behind `predecessor`, until the filter has forgotten the change."""
+    motion, chains, links, search = graph.motion, graph.chains, graph.chains.links, graph.search
+    time, longest = links[node].time, longest_gap(graph) + TIME_SLACK
+    if predecessor != NONE and time - links[predecessor].time > longest:
+        return FORBIDDEN
+    if rest != NONE and links[rest].time - time > longest:
+        return FORBIDDEN
+    moved, present, calm = search.moved[0], search.present[0], 0
+    gain = step_from(motion, chains, predecessor, node, moved)
+    # While the noise is still being fitted, stored scores are out of date, so the present chain is refiltered too.
+    gain -= step_from(motion, chains, links[node].previous, node, present) if search.learning else links[node].score
+    while rest != NONE and calm < CALM_NODES and gain > HOPELESS_GAIN:
+        link, later = links[rest], chains.nodes[rest]
+        change = step(motion, moved, later, link.time, moved)
+        change -= step(motion, present, later, link.time, present) if search.learning else link.score
+        gain += change
+        calm = calm + 1 if abs(change) < CALM_CHANGE else 0
+        rest = link.next
+    return gain
+
+
+@inner
+def longest_gap(graph: TrackGraph) -> float:
+    """Seconds that a link may span."""
+    return max(graph.max_gap, ONE_MISS * graph.motion.interval)
+
+
+@inner
+def _cue_gain(graph: TrackGraph, predecessor: int, node: int, summary: FloatArray, sure: bool) -> float:
+    present = graph.chains.links[node].previous
+    return _cue_score(graph, predecessor, node, summary, sure) - _cue_score(graph, present, node, summary, sure)
+
+
+@inner
+def _cue_score(graph: TrackGraph, predecessor: int, node: int, summary: FloatArray, sure: bool) -> float:
+    if predecessor == NONE:
+        return 0.0
+    return match_score(graph.cues, graph.cues.prefixes[predecessor], summary, graph.chains.nodes[node].overlap, sure)

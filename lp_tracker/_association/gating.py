@@ -1,0 +1,95 @@
+"""Which track ends could precede the nodes of one frame, and the score of each such link."""
+
+import math
+
+from lp_tracker._association.graph import TrackGraph
+from lp_tracker._base.arrays import Record
+from lp_tracker._base.jit import inner
+from lp_tracker._cues.summaries import match_score
+from lp_tracker._data.chains import NONE, X, Y, first_right_of
+from lp_tracker._motion.kalman import link_score, predict
+from lp_tracker._motion.model import Motion
+from lp_tracker._settings.tuned.association import (
+    BIRTH_CONFIDENCE,
+    CANDIDATES,
+    GATE_DEVIATIONS,
+    GATED_BIRTH_SCALE,
+    LEAST_GATE,
+    LEAST_LINK_SCORE,
+    TENTATIVE_HITS,
+    USUAL_NOISE_SCALE,
+)
+from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
+
+
+@inner
+def may_precede(graph: TrackGraph, end: int, time: float) -> bool:
+    """Whether a node at `time` may link back to `end`: its track must not go on before then, nor have waited long."""
+    links = graph.chains.links
+    link = links[end]
+    if link.next != NONE and links[link.next].time < time:
+        return False
+    if link.previous == NONE and link.next == NONE and graph.chains.nodes[end].confidence < BIRTH_CONFIDENCE:
+        return False
+    is_tentative = graph.motion.states[end].hits <= TENTATIVE_HITS
+    patience = min(graph.tuning.tentative_gap, graph.max_gap) if is_tentative else graph.max_gap
+    return time - link.time < max(patience, ONE_MISS * graph.motion.interval) + TIME_SLACK
+
+
+@inner
+def update_track_ends(graph: TrackGraph, time: float, first: int, last: int) -> None:
+    """Add the nodes `first` to `last` to the track ends, and keep those that may precede a node at `time`."""
+    ends, listed, count = graph.search.track_ends, graph.search.end_count, 0
+    for index in range(listed + last - first):
+        end = ends[index] if index < listed else first + index - listed
+        if may_precede(graph, end, time):
+            ends[count] = end
+            count += 1
+    graph.search.end_count = count
+
+
+@inner
+def find_candidates(graph: TrackGraph, frame: Record, camera_x: float, camera_y: float) -> None:
+    """Give each node of `frame` its best predecessors. The camera's unknown step has the variances given."""
+    motion, cues, nodes, links = graph.motion, graph.cues, graph.chains.nodes, graph.chains.links
+    predicted = graph.search.predicted[0]
+    for node in range(frame.first, frame.last):
+        for rank in range(CANDIDATES):
+            links[node].candidates[rank], links[node].candidate_scores[rank] = NONE, LEAST_LINK_SCORE
+    for index in range(graph.search.end_count):
+        end = graph.search.track_ends[index]
+        predict(motion, motion.states[end], frame.time, predicted)
+        predicted.variance[X] += camera_x / predicted.unit**2
+        predicted.variance[Y] += camera_y / predicted.unit**2
+        x, y, gap = predicted.mean[X], predicted.mean[Y], frame.time - links[end].time
+        gate_x, gate_y = _gate(motion, predicted, X), 2 * _gate(motion, predicted, Y)
+        for position in range(first_right_of(graph.chains, frame, x - gate_x), frame.last):
+            node = nodes[position]
+            if node.measurement[X] > x + gate_x:
+                break
+            if abs(node.measurement[Y] - y) > gate_y or node.confidence < graph.tuning.least_confidence:
+                continue
+            score = link_score(motion, predicted, node, gap)
+            if score > LEAST_LINK_SCORE and cues.width:
+                score += match_score(cues, cues.prefixes[end], cues.readings[position], node.overlap, False)
+            _offer(links[position], end, score)
+
+
+@inner
+def _gate(motion: Motion, predicted: Record, axis: int) -> float:
+    """√(g²·S + least²), in the input's unit, for g deviations of an innovation whose variance is S."""
+    variance = predicted.variance[axis] + USUAL_NOISE_SCALE * motion.measurement_variance[axis]
+    variance *= max(motion.birth_scale / GATED_BIRTH_SCALE, 1.0) ** 2 if predicted.hits == 1 else 1.0
+    return predicted.unit * math.sqrt(GATE_DEVIATIONS**2 * variance + LEAST_GATE**2)
+
+
+@inner
+def _offer(link: Record, predecessor: int, score: float) -> None:
+    rank = CANDIDATES
+    while rank > 0 and score > link.candidate_scores[rank - 1]:
+        rank -= 1
+        if rank + 1 < CANDIDATES:
+            link.candidates[rank + 1] = link.candidates[rank]
+            link.candidate_scores[rank + 1] = link.candidate_scores[rank]
+    if rank < CANDIDATES:
+        link.candidates[rank], link.candidate_scores[rank] = predecessor, score

@@ -1,0 +1,110 @@
+"""The graph that every stage works on. Each of its parts is written only by the folder that defines it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lp_tracker._association.confidence import ScoreModel
+from lp_tracker._association.nodes import append_frames
+from lp_tracker._association.search import Search
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.struct import Struct
+from lp_tracker._cues.along_tracks import resummarise, take_late_readings
+from lp_tracker._cues.model import Cues
+from lp_tracker._cues.table import CueTable
+from lp_tracker._data.batch import NodeBatch
+from lp_tracker._data.chains import Chains
+from lp_tracker._data.readings import Cue
+from lp_tracker._geometry.base import Geometry
+from lp_tracker._motion.camera import CameraMotion
+from lp_tracker._motion.kalman import refilter
+from lp_tracker._motion.model import Motion
+from lp_tracker._motion.noise import derive_noise
+from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.rows import Tuning, Tunings
+
+
+class TrackGraph(Struct):
+    """`add` frames, and let an Associator link their nodes."""
+
+    geometry: Geometry
+    chains: Chains
+    motion: Motion
+    camera: CameraMotion
+    cues: Cues
+    scores: ScoreModel
+    search: Search
+    tuning: Tuning  # the row in use
+    max_gap: float  # seconds across which motion may link nodes
+    window: float  # seconds in which a step may change earlier links
+
+    def __init__(self, geometry: Geometry, tunings: Tunings, config: Config, table: CueTable) -> None:
+        self.geometry, self.tunings, self.tuning = geometry, tunings, tunings.online
+        self.chains, self.motion = Chains(geometry.node_type()), Motion(geometry, self.tuning)
+        derive_noise(self.motion)
+        self.camera = CameraMotion(self.motion, config.camera_motion and geometry.in_image)
+        self.cues, self.scores, self.search = Cues(table, self.tuning), ScoreModel(), Search(self.motion)
+        self.max_gap, self.window = config.max_gap, config.window
+
+    def tune(self, tuning: Tuning) -> None:
+        self.tuning = self.motion.tuning = self.cues.tuning = tuning
+
+    def adopt(self, tunings: Tunings) -> None:
+        """For a Source whose tuning follows its input."""
+        if tunings != self.tunings:
+            self.tunings = tunings
+            self.tune(tunings.online)
+
+    def add(self, batch: NodeBatch) -> slice:
+        """Append frames, and return their nodes, which are not linked yet."""
+        times, numbers, starts, order, coordinates, scores, cues, summaries, _ = batch
+        chains = self.chains
+        if cues:
+            self.cues.admit(cues)
+        if not chains.has_room(len(order), len(times)):
+            self._reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
+        new = slice(chains.node_count, append_frames(self, times, numbers, starts, order, coordinates, scores))
+        if self.cues.width:
+            self.cues.clear(new)
+            self.cues.read(new, chains.nodes["row"][new], cues, summaries)
+        return new
+
+    def read_late(self, frame: int, cues: Mapping[str, Cue], summaries: FloatArray | None) -> IntArray:
+        """Add readings to a frame, as `NodeBatch` has them, and return the nodes whose readings have changed."""
+        self.cues.admit(cues)
+        nodes = self.chains.nodes_of(frame)
+        earlier = self.cues.readings[nodes].copy()
+        self.cues.read(nodes, self.chains.nodes["row"][nodes], cues, summaries)
+        take_late_readings(self.cues, self.chains, self.motion.interval, nodes.start, earlier)
+        return nodes.start + np.flatnonzero((self.cues.readings[nodes] != earlier).any(axis=1))
+
+    def relink(self, predecessors: IntArray, first: int = 0) -> None:
+        """Give all nodes these predecessors, which differ from the present ones only from node `first` on."""
+        self.chains.link(predecessors, first)
+        self.refresh(first)
+
+    def refresh(self, first: int = 0) -> None:
+        """Recompute the states, link scores and summaries from node `first` on."""
+        refilter(self.motion, self.chains, first)
+        if self.cues.width:
+            resummarise(self.cues, self.chains, first)
+
+    def forget(self, time: float) -> int:
+        """Drop the frames before `time`, but never the last two, and return how many nodes went."""
+        chains, used = self.chains, self.chains.node_count
+        frames = min(int(chains.frames["time"][: chains.frame_count].searchsorted(time)), chains.frame_count - 2)
+        if frames <= 0:
+            return 0
+        nodes = chains.forget(frames)
+        self.motion.forget(nodes, used)
+        self.cues.forget(nodes, used)
+        self.search.forget(frames, nodes)
+        if 4 * chains.node_count > 3 * len(chains.nodes) or 4 * chains.frame_count > 3 * len(chains.frames):
+            self._reserve(2 * chains.node_count, 2 * chains.frame_count)  # or forgetting would recur in every frame
+        return nodes
+
+    def _reserve(self, nodes: int, frames: int) -> None:
+        nodes = max(nodes, len(self.chains.nodes))
+        self.chains.reserve(nodes, max(frames, len(self.chains.frames)))
+        for part in (self.motion, self.camera, self.cues, self.search):
+            part.reserve(nodes)

@@ -1,0 +1,43 @@
+"""The state of the search for links."""
+
+import numpy as np
+
+from lp_tracker._base.arrays import IntArray, Records, grown, record_type
+from lp_tracker._base.struct import Struct
+from lp_tracker._motion.model import Motion
+from lp_tracker._settings.tuned.association import JUMP_WITNESSES
+
+MAX_PROPOSALS = 2048  # moves that wait at one time; more are found again later
+PROPOSAL = record_type(predecessor="i8", tail="i8", gain="f8")
+
+
+class Search(Struct):
+    track_ends: IntArray  # the nodes that the current frame may link back to
+    end_count: int
+    frames_stepped: int
+    learning: bool  # whether a step fits the noise, the camera's motion and the cues
+    usual_link_score: float  # of a track of the last frame
+    proposals: Records
+    proposal_count: int
+    sweep: int  # offline, the sweeps of moves so far
+    touched: IntArray  # by node: the last sweep that changed anything near it
+    # Scratch states
+    predicted: Records
+    moved: Records
+    present: Records
+    witnesses: Records
+
+    def __init__(self, motion: Motion) -> None:
+        self.track_ends, self.touched = np.zeros(0, np.int64), np.zeros(0, np.int8)
+        self.proposals, self.learning = np.zeros(MAX_PROPOSALS, PROPOSAL), True
+        self.predicted, self.moved, self.present = motion.new_states(3).reshape(3, 1)
+        self.witnesses = motion.new_states(JUMP_WITNESSES)
+
+    def reserve(self, nodes: int) -> None:
+        self.track_ends, self.touched = grown(self.track_ends[: self.end_count], nodes), grown(self.touched, nodes)
+
+    def forget(self, frames: int, nodes: int) -> None:
+        ends = self.track_ends[: self.end_count] - nodes
+        ends = ends[ends >= 0]
+        self.track_ends[: len(ends)], self.end_count = ends, len(ends)
+        self.frames_stepped -= frames

@@ -1,1 +1,0 @@
-"""The `auto` preset: how its graphs and the solver are put to work."""

@@ -1,0 +1,209 @@
+"""Objects that Python and kernels share through one pointer.
+
+numba passes a tuple of arrays by value, seven words an array, and works out its type in every call from Python. With
+some twenty arrays that cost most of an online update, and half of the time to compile.
+"""
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar, cast, get_origin
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core.typing.templates import AttributeTemplate
+
+from lp_tracker._base.arrays import record_type
+from lp_tracker._base.jit import INNER_OPTIONS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+_WORDS_PER_FIELD = 3  # an address, and up to two dimensions
+_WORD, _ADDRESS = ir.IntType(64), ir.IntType(8).as_pointer()
+_CLASSES: dict[str, type] = {}
+
+
+class Struct:
+    """Kernels see the public, annotated attributes of a subclass, and its `method`s.
+
+    A field is an int, a float, a bool, a contiguous array, a named tuple of floats, or another Struct. Kernels may set
+    the first three. Python may also replace the others, with values of the same type. A `ClassVar` is a constant.
+    """
+
+    _fields: ClassVar[dict[str, Any]] = {}
+    _ints: Any
+    _floats: Any
+    _address: int
+
+    def __init_subclass__(cls) -> None:
+        _CLASSES[f"{cls.__module__}.{cls.__qualname__}"] = cls
+        cls._fields = dict(cls._fields)
+        for name, kind in inspect.get_annotations(cls).items():
+            if not name.startswith("_") and get_origin(kind) is not ClassVar:
+                field = _ScalarField if kind in _SCALARS else _PointerField
+                setattr(cls, name, field(name, kind, _WORDS_PER_FIELD * len(cls._fields)))
+                cls._fields[name] = kind
+
+    def __new__(cls, *_: Any, **__: Any) -> Any:
+        self = super().__new__(cls)
+        words = np.zeros(_WORDS_PER_FIELD * len(cls._fields), np.int64)
+        self._ints, self._floats, self._address = words.data, words.view(np.float64).data, words.ctypes.data
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: value for name, value in vars(self).items() if name not in _NOT_COPIED}
+        return state | {name: getattr(self, name) for name in self._fields}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
+
+    @functools.cached_property
+    def _numba_type_(self) -> "_StructType":
+        forms = (_SCALARS.get(kind) or _form_of(getattr(self, name)) for name, kind in self._fields.items())
+        return _struct_type(cast(Any, type(self)), *forms)
+
+
+_NOT_COPIED = ("_ints", "_floats", "_address", "_numba_type_")
+
+
+def method(function: Function) -> Function:
+    """Let kernels call a Struct's method, or a subclass's override of it. It is compiled as `inner` is."""
+
+    @functools.wraps(function)
+    def implementation(struct: "_StructType", *_: Any) -> Any:
+        return getattr(_CLASSES[struct.class_name], function.__name__, None)
+
+    options: Any = {"jit_options": INNER_OPTIONS, "strict": False}
+    extending.overload_method(_StructType, function.__name__, **options)(implementation)
+    return function
+
+
+class _ScalarField:
+    def __init__(self, name: str, kind: type, word: int) -> None:
+        self._kind, self._word = kind, word
+
+    def __get__(self, struct: Struct | None, _: Any = None) -> Any:
+        if struct is None:
+            return self
+        return struct._floats[self._word] if self._kind is float else self._kind(struct._ints[self._word])
+
+    def __set__(self, struct: Struct, value: Any) -> None:
+        if self._kind is float:
+            struct._floats[self._word] = float(value)
+        else:
+            struct._ints[self._word] = int(value)
+
+
+class _PointerField:
+    """It has no `__get__`, so Python reads the value straight from the object's dictionary."""
+
+    def __init__(self, name: str, kind: type, word: int) -> None:
+        self._name, self._word = name, word
+
+    def __set__(self, struct: Struct, value: Any) -> None:
+        held = vars(struct)
+        if self._name in held and _form_of(held[self._name]) != _form_of(value):
+            raise TypeError(f"{type(struct).__name__}.{self._name} cannot change its type")
+        held[self._name] = value
+        if isinstance(value, tuple):
+            value = held[f"_{self._name}_floats"] = np.array(value, np.float64)
+        words = [value._address] if isinstance(value, Struct) else [value.ctypes.data, *value.shape]
+        for offset, word in enumerate(words):
+            struct._ints[self._word + offset] = word
+
+
+def _form_of(value: Any) -> Any:
+    """What decides a field's type in kernels, in a form that is quick to hash."""
+    if isinstance(value, Struct):
+        return value._numba_type_
+    if isinstance(value, tuple):
+        return type(value)
+    if not (value.flags.c_contiguous and value.flags.writeable and value.ndim < _WORDS_PER_FIELD):
+        raise TypeError("a Struct's array must be contiguous and writeable, with one or two dimensions")
+    return value.dtype, value.ndim
+
+
+@functools.cache
+def _struct_type(cls: type[Struct], *forms: Any) -> "_StructType":
+    def type_of(form: Any) -> types.Type:
+        if isinstance(form, tuple):
+            return types.Array(numba.from_dtype(form[0]), form[1], "C")
+        return (
+            form if isinstance(form, types.Type) else numba.from_dtype(record_type(**dict.fromkeys(form._fields, "f8")))
+        )
+
+    return _StructType(f"{cls.__module__}.{cls.__qualname__}", dict(zip(cls._fields, map(type_of, forms), strict=True)))
+
+
+class _StructType(types.Type):
+    """It names its class and does not hold it, since numba pickles types into its cache."""
+
+    def __init__(self, class_name: str, fields: dict[str, types.Type]) -> None:
+        self.class_name, self.fields = class_name, fields
+        digest = hashlib.sha256(f"{class_name}{fields}".encode()).hexdigest()[:12]
+        super().__init__(f"{class_name.rpartition('.')[2]}_{digest}")
+
+
+extending.register_model(_StructType)(extending.models.OpaqueModel)
+
+
+@extending.unbox(_StructType)
+def _unbox(struct: _StructType, value: Any, context: Any) -> Any:
+    address = context.pyapi.object_getattr_string(value, "_address")
+    pointer = context.pyapi.long_as_voidptr(address)
+    context.pyapi.decref(address)
+    return extending.NativeValue(pointer)
+
+
+@extending.infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = _StructType
+
+    def generic_resolve(self, struct: _StructType, name: str) -> types.Type | None:  # type: ignore[override]
+        return struct.fields.get(name) or _SCALARS.get(type(getattr(_CLASSES[struct.class_name], name, None)))
+
+
+def _word_of(builder: Any, struct: _StructType, pointer: Any, name: str, kind: Any, offset: int = 0) -> Any:
+    index = _WORD(_WORDS_PER_FIELD * list(struct.fields).index(name) + offset)
+    return builder.bitcast(builder.gep(builder.bitcast(pointer, _WORD.as_pointer()), [index]), kind.as_pointer())
+
+
+@extending.lower_getattr_generic(_StructType)
+def _load(context: Any, builder: Any, struct: _StructType, pointer: Any, name: str) -> Any:
+    def unchanging(kind: Any, offset: int) -> Any:
+        loaded = builder.load(_word_of(builder, struct, pointer, name, kind, offset))
+        loaded.set_metadata("invariant.load", builder.module.add_metadata([]))  # no kernel can replace an array
+        return loaded
+
+    if name not in struct.fields:
+        constant = getattr(_CLASSES[struct.class_name], name)
+        return context.get_constant(_SCALARS[type(constant)], constant)
+    field = struct.fields[name]
+    if field in _SCALARS.values():
+        stored = types.int64 if field == types.boolean else field
+        value = builder.load(_word_of(builder, struct, pointer, name, context.get_value_type(stored)))
+        return context.cast(builder, value, stored, field)
+    if not isinstance(field, types.Array):
+        return unchanging(context.get_value_type(field), 0)
+    item = context.get_data_type(field.dtype)
+    size, shape = _WORD(context.get_abi_sizeof(item)), [unchanging(_WORD, 1 + axis) for axis in range(field.ndim)]
+    strides = [builder.mul(size, length) for length in shape[1:]] + [size]
+    array = context.make_array(field)(context, builder)
+    data = unchanging(item.as_pointer(), 0)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
+    return array._getvalue()
+
+
+@extending.lower_setattr_generic(_StructType)
+def _store(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (struct, given), (pointer, value) = signature.args, arguments
+    if struct.fields[name] not in _SCALARS.values():
+        raise TypeError(f"a kernel cannot replace {name}")
+    stored = types.int64 if struct.fields[name] == types.boolean else struct.fields[name]
+    target = _word_of(builder, struct, pointer, name, context.get_value_type(stored))
+    builder.store(context.cast(builder, value, given, stored), target)

@@ -1,1 +1,0 @@
-"""Evidence: nodes in, signed weights out."""

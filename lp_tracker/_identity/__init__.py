@@ -1,0 +1,1 @@
+"""Who is who: which tracks, parted by more than motion can bridge, are one identity."""

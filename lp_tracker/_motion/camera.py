@@ -1,0 +1,100 @@
+"""The camera's motion: a shift of the whole picture, estimated from the innovations that all tracks share."""
+
+import math
+
+import numpy as np
+
+from lp_tracker._base.arrays import FloatArray, Record, Records, grown, record_type
+from lp_tracker._base.jit import inner
+from lp_tracker._base.limits import MAX_DETECTIONS_PER_FRAME
+from lp_tracker._base.struct import Struct
+from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, X, Y
+from lp_tracker._motion.kalman import predict
+from lp_tracker._motion.model import Motion
+from lp_tracker._settings.tuned.motion import CAMERA_MEMORY, CAMERA_ROUNDS, FREEDOM
+from lp_tracker._settings.tuned.timing import ONE_MISS
+
+_INNOVATION = record_type(value=("f8", POSITION_AXES), variance=("f8", POSITION_AXES))  # in the input's unit
+
+
+class CameraMotion(Struct):
+    enabled: bool
+    products: FloatArray  # by axis: fading sums over pairs of tracks, of the product of their innovations
+    samples: float  # the weight of those sums
+    innovations: Records  # scratch, for one frame
+    predicted: Records  # one scratch state
+
+    def __init__(self, motion: Motion, enabled: bool) -> None:
+        self.enabled, self.products, self.samples = enabled, np.zeros(POSITION_AXES), 1
+        self.innovations, self.predicted = np.zeros(0, _INNOVATION), motion.new_states(1)
+
+    def reserve(self, nodes: int) -> None:
+        self.innovations = grown(self.innovations, min(nodes, MAX_DETECTIONS_PER_FRAME) * self.enabled)
+
+    def fitted(self) -> dict[str, float]:
+        axes = {"x": X, "y": Y} if self.enabled else {}
+        return {f"{name} camera motion (input units)": math.sqrt(step_variance(self, axes[name])) for name in axes}
+
+
+@inner
+def step_variance(camera: CameraMotion, axis: int) -> float:
+    """The variance of the camera's step from one frame to the next, which is the covariance of two innovations."""
+    return max(camera.products[axis], 0.0) / camera.samples
+
+
+@inner
+def shift_frame(chains: Chains, frame: Record, step_x: float, step_y: float) -> None:
+    """Take a step of the camera out of a frame's measurements."""
+    frame.shift[X] += step_x
+    frame.shift[Y] += step_y
+    for node in range(frame.first, frame.last):
+        measurement = chains.nodes[node].measurement
+        measurement[X] -= step_x
+        measurement[Y] -= step_y
+
+
+@inner
+def compensate(camera: CameraMotion, motion: Motion, chains: Chains, frame: Record) -> bool:
+    """Take the linked nodes' common innovation out of the frame, and return whether that could change their links."""
+    predicted, count = camera.predicted[0], 0
+    for index in range(frame.first, frame.last):
+        node, previous = chains.nodes[index], chains.links[index].previous
+        if previous != NONE and frame.time - chains.links[previous].time < ONE_MISS * motion.interval:
+            predict(motion, motion.states[previous], frame.time, predicted)
+            innovation = camera.innovations[count]
+            for axis in range(POSITION_AXES):
+                noise = motion.measurement_variance[axis] * node.noise_scale[axis]
+                innovation.value[axis] = node.measurement[axis] - predicted.mean[axis]
+                innovation.variance[axis] = (predicted.variance[axis] + noise) * predicted.unit**2
+            count += 1
+    if count < 2:
+        return step_variance(camera, X) + step_variance(camera, Y) > 0
+    fading = math.exp(-motion.interval / CAMERA_MEMORY)
+    step_x, pair_share = _common_innovation(camera, count, X, fading)
+    step_y, _ = _common_innovation(camera, count, Y, fading)
+    camera.samples = camera.samples * fading + pair_share
+    shift_frame(chains, frame, step_x, step_y)
+    return step_x != 0 or step_y != 0
+
+
+@inner
+def _common_innovation(camera: CameraMotion, count: int, axis: int, fading: float) -> tuple[float, float]:
+    """The step Σ w·e / (Σ w + 1/V), with Student weights w and the step variance V, and the weight of distinct pairs.
+
+    V learns from those pairs: Σ wᵢ·wⱼ·eᵢ·eⱼ over i ≠ j, relative to (Σ w)².
+    """
+    prior = step_variance(camera, axis)
+    mean, weights, values, squared_weights, squared_values = 0.0, 0.0, 0.0, 0.0, 0.0
+    for turn in range(CAMERA_ROUNDS):
+        weights, values, squared_weights, squared_values = 0.0, 0.0, 0.0, 0.0
+        for index in range(count):
+            innovation = camera.innovations[index]
+            value, variance = innovation.value[axis], innovation.variance[axis]
+            weight = 1 / variance / (1 + (value - mean) ** 2 / (variance + (prior if turn == 0 else 0.0)) / FREEDOM)
+            weights += weight
+            values += weight * value
+            squared_weights += weight**2
+            squared_values += (weight * value) ** 2
+        mean = values * prior / (weights * prior + 1)
+    camera.products[axis] = camera.products[axis] * fading + (values**2 - squared_values) / weights**2
+    return mean, 1 - squared_weights / weights**2

@@ -1,0 +1,76 @@
+"""The state of the motion stage."""
+
+import functools
+import math
+
+import numpy as np
+
+from lp_tracker._base.arrays import FloatArray, Records, drop_first, grown, record_type
+from lp_tracker._base.struct import Struct
+from lp_tracker._data.chains import POSITION_AXES
+from lp_tracker._geometry.base import Geometry
+from lp_tracker._settings.tuned.motion import LEAST_SAMPLES
+from lp_tracker._settings.tuned.rows import Tuning
+
+
+@functools.cache
+def state_type(axes: int) -> np.dtype:
+    """A track's filter after it has been updated with a node. The axes are independent of each other."""
+    return record_type(
+        time="f8",
+        mean=("f8", axes),
+        unit="f8",  # of length
+        variance=("f4", axes),  # of a position, in units²
+        velocity=("f4", POSITION_AXES),  # units a second
+        covariance=("f4", POSITION_AXES),  # of a position and its velocity
+        velocity_variance=("f4", POSITION_AXES),
+        hits="i4",  # detections so far, up to MATURE_HITS
+        process_scale="f4",
+    )
+
+
+class Motion(Struct):
+    """Arrays of floats have one entry for each axis."""
+
+    geometry: Geometry
+    tuning: Tuning
+    states: Records  # one for each node
+
+    interval: float  # the usual time between frames that have nodes; 0 until two were seen
+    last_time: float  # of the last such frame
+    jitter: FloatArray  # mean absolute second difference of a track's measurements, from frame to frame
+    manoeuvre: FloatArray  # the same across the probe span
+    speed: FloatArray
+    jitter_samples: float
+    manoeuvre_samples: float
+
+    measurement_variance: FloatArray  # R
+    process_variance: FloatArray  # q, a second: of the velocity for positions, and of the value for other axes
+    birth_variance: FloatArray  # of a new track's velocity
+    birth_scale: float  # times the usual speed that a new track may reach
+
+    def __init__(self, geometry: Geometry, tuning: Tuning) -> None:
+        self.geometry, self.tuning = geometry, tuning
+        self.states = self.new_states(0)
+        self.jitter, self.manoeuvre, self.speed = np.array([axis[1:] for axis in geometry.axes]).T.copy()
+        self.jitter_samples = self.manoeuvre_samples = LEAST_SAMPLES
+        self.measurement_variance, self.process_variance, self.birth_variance = np.zeros((3, len(geometry.axes)))
+        self.last_time, self.birth_scale = -math.inf, 1
+
+    def new_states(self, count: int) -> Records:
+        return np.zeros(count, state_type(len(self.geometry.axes)))
+
+    def reserve(self, nodes: int) -> None:
+        self.states = grown(self.states, nodes)
+
+    def forget(self, nodes: int, used: int) -> None:
+        drop_first(self.states, nodes, used)
+
+    def fitted(self) -> dict[str, float]:
+        fitted = {"frame interval (s)": self.interval}
+        for index, axis in enumerate(self.geometry.axes):
+            fitted[f"{axis.name} measurement noise"] = math.sqrt(self.measurement_variance[index])
+            fitted[f"{axis.name} process noise"] = math.sqrt(self.process_variance[index])
+            if index < POSITION_AXES:
+                fitted[f"{axis.name} speed"] = float(self.speed[index])
+        return fitted

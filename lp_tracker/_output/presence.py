@@ -1,0 +1,114 @@
+"""Which identities a frame shows: those that it has seen, those in a short gap, and those that briefly coast."""
+
+import numpy as np
+
+from lp_tracker._association.graph import TrackGraph
+from lp_tracker._base.arrays import IntArray, Record, Records, record_type
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.struct import Struct
+from lp_tracker._data.chains import NONE, X, first_node_since
+from lp_tracker._motion.kalman import predict
+from lp_tracker._settings.tuned.output import COAST_HITS, COAST_LOSS, FILL_DEVIATION, HIDDEN_COAST
+from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
+
+SHOWN = record_type(frame="i4", node="i4")  # the node is its identity's latest at that frame
+
+
+class Presence(Struct):
+    graph: TrackGraph
+    fill_gaps: bool
+    shown: Records
+    latest: IntArray  # scratch: the latest node of each track
+    predicted: Records  # one scratch state
+
+    def __init__(self, graph: TrackGraph, fill_gaps: bool) -> None:
+        self.graph, self.fill_gaps, self.predicted = graph, fill_gaps, graph.motion.new_states(1)
+        self.shown, self.latest = np.empty(0, SHOWN), np.empty(0, np.int64)
+
+    def choose(self, ids: IntArray, first_frame: int, last_frame: int) -> int:
+        """Fill `shown` for some frames, sorted by frame and id, given each node's id. Returns the count of rows."""
+        if len(self.latest) < len(ids):
+            self.latest, self.shown = np.empty(len(ids), np.int64), np.empty(2 * len(ids), SHOWN)
+        while (count := _choose(self, ids, first_frame, last_frame)) < 0:
+            self.shown = np.empty(2 * len(self.shown), SHOWN)
+        return count
+
+
+@kernel
+def _choose(presence: Presence, ids: IntArray, first_frame: int, last_frame: int) -> int:
+    """−1 if `shown` is too short."""
+    chains, latest, listed, count = presence.graph.chains, presence.latest, 0, 0
+    for index in range(first_frame, last_frame):
+        frame, oldest, kept = chains.frames[index], _oldest_shown(presence, index), 0
+        first = frame.first if index > first_frame else oldest
+        for position in range(listed + frame.last - first):
+            node = latest[position] if position < listed else first + position - listed
+            if node >= oldest and not NONE < chains.links[node].next < frame.last and ids[node] != 0:
+                latest[kept] = node
+                kept += 1
+        listed = kept
+        if count + listed > len(presence.shown):
+            return -1
+        count = _choose_in_frame(presence, ids, index, listed, count)
+    return count
+
+
+@inner
+def _oldest_shown(presence: Presence, index: int) -> int:
+    """The first node that could stand for its target in a frame."""
+    chains, frame = presence.graph.chains, presence.graph.chains.frames[index]
+    reach = HIDDEN_COAST if index == chains.frame_count - 1 else max(presence.graph.max_gap, HIDDEN_COAST)
+    return first_node_since(chains, index, frame.time - reach) if presence.fill_gaps else frame.first
+
+
+@inner
+def _choose_in_frame(presence: Presence, ids: IntArray, index: int, listed: int, start: int) -> int:
+    """Sort the nodes that are shown into `shown`, from `start` on, by id and once for each. Returns the new count."""
+    frame, shown, count = presence.graph.chains.frames[index], presence.shown, start
+    for rank in range(listed - 1, -1, -1):
+        node = presence.latest[rank]
+        if node < frame.first and not (_fills(presence.graph, ids, node) or _coasts(presence, ids, frame, node)):
+            continue
+        position = count
+        while position > start and ids[shown[position - 1].node] > ids[node]:
+            position -= 1
+        if position == start or ids[shown[position - 1].node] != ids[node]:
+            for later in range(count, position, -1):
+                shown[later].node = shown[later - 1].node
+            shown[position].node, shown[count].frame = node, index
+            count += 1
+    return count
+
+
+@inner
+def _fills(graph: TrackGraph, ids: IntArray, node: int) -> bool:
+    """Whether the target is certain enough in the gap after `node`. Halfway, its x has the variance q·gap³ / 192."""
+    motion, links, following = graph.motion, graph.chains.links, graph.chains.links[node].next
+    if following == NONE or ids[following] != ids[node]:
+        return False
+    state = motion.states[node]
+    gap = links[following].time - state.time
+    variance = graph.geometry.fill_variance(
+        state, motion.process_variance[X] * gap**3 / 192, motion.process_variance, gap
+    )
+    return gap < graph.max_gap + TIME_SLACK and (variance < FILL_DEVIATION**2 or gap < ONE_MISS * motion.interval)
+
+
+@inner
+def _coasts(presence: Presence, ids: IntArray, frame: Record, node: int) -> bool:
+    """Whether an unseen target is still shown; the longer it is known to stay unseen, the shorter that lasts."""
+    graph, predicted = presence.graph, presence.predicted[0]
+    chains, state, coast = graph.chains, graph.motion.states[node], graph.tuning.coast
+    known = chains.frames[chains.frame_count - 1].time - frame.time
+    unseen = frame.time - state.time + COAST_LOSS * known - TIME_SLACK
+    if state.hits < COAST_HITS or unseen > max(coast, HIDDEN_COAST):
+        return False
+    predict(graph.motion, state, frame.time, predicted)
+    if graph.geometry.has_left(predicted, frame, state.time, coast):
+        return False
+    if unseen < coast:
+        return True
+    for other in range(frame.first, frame.last):
+        if ids[other] != 0 and graph.geometry.hides(chains.nodes[other], predicted):
+            return True
+    return False

@@ -1,0 +1,105 @@
+"""Where each identity is in a frame, from all that the graph knows now."""
+
+import functools
+
+import numpy as np
+
+from lp_tracker._association.graph import TrackGraph
+from lp_tracker._base.arrays import IntArray, Record, Records, record_type
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.struct import Struct
+from lp_tracker._data.chains import NONE, POSITION_AXES
+from lp_tracker._data.results import Tracks
+from lp_tracker._motion.smoother import Smoother, keep_states, smooth, smoothing_noise
+from lp_tracker._output.presence import Presence
+from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.output import CAMERA_FRAMES, DETECTED_SHARE, SMOOTHED_AT_ONCE, SMOOTHED_DETECTED_SHARE
+
+
+@functools.cache
+def _row_type(columns: int) -> np.dtype:
+    pair = ("f8", POSITION_AXES)
+    return record_type(
+        time="f8", frame="i8", id="i8", score="f8", row="i8", velocity=pair, variance=pair, coordinates=("f8", columns)
+    )
+
+
+class Trajectories(Struct):
+    presence: Presence
+    smoother: Smoother
+    smooth: bool
+    state: Records  # one, as scratch
+
+    def __init__(self, graph: TrackGraph, config: Config) -> None:
+        self.presence, self.smoother = (
+            Presence(graph, config.fill_gaps),
+            Smoother(graph.motion, graph.chains, graph.max_gap),
+        )
+        self.smooth, self.state = config.smooth, graph.motion.new_states(1)
+        self._graph, self._row_type = graph, _row_type(graph.geometry.columns)
+
+    def of_frame(self, ids: IntArray, frame: int, row_count: int) -> tuple[IntArray, Tracks]:
+        """Given each node's id: the id of each of the frame's rows, and its tracks."""
+        row_ids = np.empty(row_count, np.int64)
+        return row_ids, self._tracks(ids, frame, frame + 1, row_ids)
+
+    def of_recording(self, ids: IntArray) -> Tracks:
+        chains = self._graph.chains
+        bounds = chains.frames["first"][: chains.frame_count : SMOOTHED_AT_ONCE]
+        self.smoother.reserve(int(np.diff(bounds, append=chains.node_count).max()))
+        with smoothing_noise(self._graph.motion, chains):
+            return self._tracks(ids, 0, chains.frame_count, np.empty(0, np.int64))
+
+    def _tracks(self, ids: IntArray, first_frame: int, last_frame: int, row_ids: IntArray) -> Tracks:
+        rows = np.empty(self.presence.choose(ids, first_frame, last_frame), self._row_type)
+        _write_rows(self, ids, first_frame, last_frame, rows, row_ids)
+        return Tracks(
+            rows["time"],
+            rows["frame"],
+            rows["id"],
+            rows["score"],
+            rows["row"],
+            rows["velocity"],
+            rows["variance"],
+            **self._graph.geometry.as_fields(rows["coordinates"]),
+        )
+
+
+@kernel
+def _write_rows(
+    trajectories: Trajectories, ids: IntArray, first_frame: int, last_frame: int, rows: Records, row_ids: IntArray
+) -> None:
+    frames, shown, count = trajectories.presence.graph.chains.frames, trajectories.presence.shown, 0
+    for row in range(len(row_ids)):
+        row_ids[row] = -1
+    for block in range(first_frame, last_frame, SMOOTHED_AT_ONCE):
+        stop = min(block + SMOOTHED_AT_ONCE, last_frame)
+        keep_states(trajectories.smoother, frames[block].last, frames[stop - 1].last)
+        while count < len(rows) and shown[count].frame < stop:
+            written = rows[count]
+            written.id = ids[shown[count].node]
+            _write_row(trajectories, shown[count].frame + 0, shown[count].node + 0, written)
+            if 0 <= written.row < len(row_ids):
+                row_ids[written.row] = written.id
+            count += 1
+
+
+@inner
+def _write_row(trajectories: Trajectories, index: int, node: int, written: Record) -> None:
+    """The smoothed state, moved a share of the way to the detection, with the camera's motion put back."""
+    graph, state = trajectories.presence.graph, trajectories.state[0]
+    frame, latest = graph.chains.frames[index], graph.chains.nodes[node]
+    is_seen, is_smoothed = node >= frame.first, smooth(trajectories.smoother, node, frame.time, state)
+    share = 1.0 if not trajectories.smooth else SMOOTHED_DETECTED_SHARE if is_smoothed else DETECTED_SHARE
+    for axis in range(len(state.mean) if is_seen else 0):
+        state.mean[axis] += share * graph.geometry.difference(axis, latest.measurement[axis], state.mean[axis])
+    written.time, written.frame, written.score = frame.given_time, frame.number, latest.score
+    written.row = latest.row if is_seen else NONE
+    earlier = graph.chains.frames[max(index - CAMERA_FRAMES, 0)]
+    for axis in range(POSITION_AXES):
+        state.mean[axis] += frame.shift[axis]
+        written.velocity[axis] = state.velocity[axis] * state.unit
+        written.variance[axis] = state.variance[axis] * state.unit**2
+        if earlier.time < frame.time:
+            written.velocity[axis] += (frame.shift[axis] - earlier.shift[axis]) / (frame.time - earlier.time)
+    graph.geometry.emit(state.mean, written.coordinates)

@@ -1,0 +1,1 @@
+"""Joins the stages: detections → Source → nodes → Associator → tracks → identities → trajectories."""

@@ -1,0 +1,91 @@
+"""Choosing the parts: the only place that reads `preset`, or asks whether there is a rig.
+
+The rig's and the paper's code are imported when they are chosen, since most runs need neither.
+"""
+
+import functools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lp_tracker._association.associator import AutoAssociator
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_FRAME_RATE
+from lp_tracker._data.detections import Detections
+from lp_tracker._data.results import Progress, Result
+from lp_tracker._data.scene import Scene
+from lp_tracker._geometry.base import Geometry
+from lp_tracker._geometry.box import Box
+from lp_tracker._geometry.kinds import geometry_of
+from lp_tracker._geometry.point import Point
+from lp_tracker._pipeline.batch import track_batch
+from lp_tracker._pipeline.camera import CameraFrame, CameraRecording, CameraSource
+from lp_tracker._pipeline.camera_feed import CameraFeed
+from lp_tracker._pipeline.feed import Feed
+from lp_tracker._pipeline.protocols import Associator, Recording
+from lp_tracker._pipeline.replay import replay
+from lp_tracker._pipeline.stream import Stream
+from lp_tracker._settings.config import Config
+
+if TYPE_CHECKING:
+    from lp_tracker._data.cameras import Rig
+    from lp_tracker._paper.solve.general import Loss
+    from lp_tracker._rig.fitted_rig import FittedRig
+
+
+def run(detections: Detections, config: Config, progress: Progress, loss: "Loss | None" = None) -> Result:
+    """Track a recording, offline or by a replay."""
+    if loss is not None and (config.preset, config.mode) != ("paper", "offline"):
+        raise InputError("a loss needs preset=paper and mode=offline")
+    recording: Recording[Any]
+    if detections.rig is None:
+        geometry = geometry_of(detections)
+        if not len(detections):
+            return Result(np.empty(0, np.int64), geometry.no_tracks())
+        recording = CameraRecording(geometry, getattr(detections, geometry.field), detections, config)
+    else:
+        from lp_tracker._rig.recording import RigRecording
+
+        rig = _fitted_rig(detections.rig, config)
+        if not len(detections):
+            return Result(
+                np.empty(0, np.int64), Point.no_tracks(), camera_tracks=dict.fromkeys(rig.names, Box.no_tracks())
+            )
+        recording = RigRecording(rig, detections, config)
+    config = config.replace(frame_rate=min(recording.frame_rate, MAX_FRAME_RATE))
+    scene = Scene(recording.source.geometry.in_image, detections.image_size, recording.frame_rate)
+    driver = replay if config.mode == "online" else track_batch
+    result = driver(recording, _associator(config, scene, loss), config, progress)
+    progress(1.0)
+    return result
+
+
+def new_feed(config: Config, rig: "Rig | None") -> Feed:
+    if rig is None:
+        return CameraFeed(config, functools.partial(_camera_stream, config))
+    from lp_tracker._pipeline.rig_feed import RigFeed
+    from lp_tracker._rig.source import RigSource
+
+    source = RigSource(_fitted_rig(rig, config))
+    return RigFeed(config, source, Stream(source, _associator(config, Scene(in_image=False)), config))
+
+
+def _camera_stream(config: Config, geometry: type[Geometry]) -> Stream[CameraFrame]:
+    return Stream(CameraSource(geometry), _associator(config, Scene(geometry.in_image)), config)
+
+
+def _associator(config: Config, scene: Scene, loss: "Loss | None" = None) -> Associator:
+    if config.preset == "auto":
+        return AutoAssociator(config)
+    from lp_tracker._paper.associator import PaperAssociator
+
+    return PaperAssociator(config, scene, loss)
+
+
+def _fitted_rig(rig: "Rig", config: Config) -> "FittedRig":
+    from lp_tracker._rig.fitted_rig import FittedRig
+
+    fitted = FittedRig(rig, config.target_height)
+    if config.preset != "auto":
+        raise InputError("a rig needs preset=auto; the paper's preset takes ground positions as points")
+    return fitted

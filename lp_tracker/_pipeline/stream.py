@@ -1,0 +1,107 @@
+"""The stream: frames at rising times, each answered at once, in bounded memory."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Mapping
+from typing import Generic
+
+import numpy as np
+
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._cues.table import CueTable
+from lp_tracker._data.batch import NodeBatch
+from lp_tracker._data.readings import Cue
+from lp_tracker._data.results import Frame, Identity, Step
+from lp_tracker._identity.online import update_identities
+from lp_tracker._identity.registry import Registry
+from lp_tracker._output.revisions import Published
+from lp_tracker._output.trajectories import Trajectories
+from lp_tracker._pipeline.protocols import Associator, Given, Source
+from lp_tracker._pipeline.shared import fitted_of, reidentifies
+from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.timing import TIME_SLACK
+
+_SPARE_SECONDS = 1.0  # kept beyond all that a step can reach
+
+
+class Stream(Generic[Given]):
+    def __init__(self, source: Source[Given], associator: Associator, config: Config) -> None:
+        self._source, self._associator, self._config, self._lag = source, associator, config, config.lag
+        self.graph = graph = associator.new_graph(source.geometry, source.tunings, CueTable(config))
+        self._registry, self._published = Registry(graph.cues.table, config), Published()
+        self._trajectories = Trajectories(graph, config)
+        self._frames: deque[tuple[float, int, Given]] = deque()  # one for each of the graph's: time, rows and input
+        self._unsettled = 0
+
+    @property
+    def ids(self) -> IntArray:
+        """Of each node; 0 for none."""
+        return self._registry.ids
+
+    def step(self, time: float, given: Given) -> Step:
+        graph, registry, associator = self.graph, self._registry, self._associator
+        batch = self._source.nodes(given, graph, registry.ids)
+        settled = self._settle(time - self._lag - TIME_SLACK) if self._unsettled else []
+        if not graph.chains.has_room(len(batch.order), 1):
+            self._forget(time - graph.chains.origin, batch)
+        new, row_count = graph.add(batch), len(batch.scores)
+        self._frames.append((time, row_count, given))
+        associator.step(graph, batch, new)
+        registry.reserve(graph, new.stop - new.start)
+        update_identities(registry, graph, associator.window, reidentifies(associator, self._config, graph.cues.table))
+        revisions = self._published.publish(registry, graph.chains)
+        if self._lag:
+            self._unsettled += 1
+            settled += self._settle(time - self._lag + TIME_SLACK)
+        ids, tracks = self._trajectories.of_frame(registry.ids, len(self._frames) - 1, row_count)
+        return Step(time, ids, tracks, None, None, settled, revisions, row_count - len(batch.order))
+
+    def open_frames(self) -> Iterator[tuple[int, Given]]:
+        """The index and the input of each frame that can still take cues, the newest first."""
+        for age, (time, _, given) in enumerate(reversed(self._frames)):
+            if time < self._frames[-1][0] - self._associator.window - TIME_SLACK:
+                return
+            yield len(self._frames) - 1 - age, given
+
+    def read_late(self, frame: int, cues: Mapping[str, Cue], summaries: FloatArray | None = None) -> None:
+        """Add readings to an open frame, as `NodeBatch` has them."""
+        self._registry.recheck(self.graph.read_late(frame, cues, summaries))
+        self._associator.read_late(self.graph, frame, cues)
+
+    def flush(self) -> list[Frame]:
+        return self._settle(math.inf)
+
+    def identities(self) -> dict[int, Identity]:
+        return self._registry.identities(self.graph)
+
+    def fitted(self) -> dict[str, float]:
+        return fitted_of(self._source, self._associator, self.graph)
+
+    def _forget(self, now: float, coming: NodeBatch) -> None:
+        """Drop what no later step can need."""
+        graph, registry, used = self.graph, self._registry, self.graph.chains.node_count
+        nodes = graph.forget(now - max(registry.horizon + self._lag, self._associator.memory) - _SPARE_SECONDS)
+        registry.forget(nodes, used)
+        self._published.forget(nodes, used)
+        self._associator.forget(nodes)
+        while len(self._frames) > graph.chains.frame_count:
+            self._frames.popleft()
+        registry.reserve(graph)
+        held = graph.cues.readings, graph.cues.prefixes, registry.summaries, coming.summaries
+        graph.cues.table.forget_unused(*(summaries for summaries in held if summaries is not None))
+
+    def _settle(self, until: float) -> list[Frame]:
+        frames = []
+        while self._unsettled and self._frames[-self._unsettled][0] <= until:
+            frames.append(self._settled_frame(len(self._frames) - self._unsettled))
+            self._unsettled -= 1
+        return frames
+
+    def _settled_frame(self, index: int) -> Frame:
+        time, row_count, _ = self._frames[index]
+        ids, tracks = self._trajectories.of_frame(self.ids, index, row_count)
+        vetted = self._associator.vetted(self._lag)
+        if vetted is None:
+            return Frame(time, ids, tracks)
+        passed = np.unique(self.ids[: len(vetted)][vetted])
+        return Frame(time, np.where(np.isin(ids, passed), ids, -1), tracks[np.isin(tracks.ids, passed)])

@@ -1,1 +1,0 @@
-"""The solver: weights in, labels out. It knows no boxes."""

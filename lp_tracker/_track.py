@@ -1,0 +1,45 @@
+"""Tracking a whole recording."""
+
+from typing import TYPE_CHECKING
+
+from lp_tracker._base.errors import InputError, log
+from lp_tracker._data.detections import Detections
+from lp_tracker._data.results import Progress, Result
+from lp_tracker._pipeline.assembly import run
+from lp_tracker._settings.config import Config
+from lp_tracker._settings.declare import per_cue_numbers
+
+if TYPE_CHECKING:
+    from lp_tracker._paper.solve.general import Loss
+
+
+def track(
+    detections: Detections,
+    config: Config | None = None,
+    *,
+    progress: Progress | None = None,
+    loss: "Loss | None" = None,
+) -> Result:
+    """Give every detection an identity.
+
+    Args:
+        detections: The recording.
+        config: Settings. With `mode="online"` the recording is replayed through an `OnlineTracker`.
+        progress: Called now and then with the share of the work that is done.
+        loss: For the `paper` preset offline, a loss between labels to use instead of the squared one.
+    """
+    config = Config() if config is None else config
+    if not isinstance(detections, Detections) or not isinstance(config, Config):
+        raise InputError("track takes Detections and, if any, a Config")
+    if config.use_cues:
+        _warn_of_missing_cues(detections, config)
+    else:
+        detections = detections[:]
+        detections.cues = {}
+    return run(detections, config, progress or (lambda share: None), loss)
+
+
+def _warn_of_missing_cues(detections: Detections, config: Config) -> None:
+    named = {*per_cue_numbers("cue_weights", config.cue_weights), *(config.roster_cues if config.roster else ())}
+    for name in sorted(named - detections.cues.keys()):
+        log.warning("the settings name the cue %r, which the input does not have", name)

@@ -1,0 +1,96 @@
+"""Tracking frame by frame."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from lp_tracker._base.arrays import ArrayLike
+from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_TIME
+from lp_tracker._data.detections import as_coordinates, as_names, as_scores
+from lp_tracker._data.readings import Cue, as_cues, with_classes
+from lp_tracker._data.results import Frame, Identity, Step
+from lp_tracker._data.timeline import check_frame_size
+from lp_tracker._geometry.box import Box
+from lp_tracker._geometry.point import Point
+from lp_tracker._pipeline.assembly import new_feed
+from lp_tracker._pipeline.feed import Sent
+from lp_tracker._settings.config import Config
+
+if TYPE_CHECKING:
+    from lp_tracker._data.cameras import Rig
+
+
+class OnlineTracker:
+    """Answers each frame at once, with bounded memory. A call that raises leaves the tracker as it was.
+
+    Args:
+        config: Settings; with `lag`, steps also hand back the frames that have settled.
+        rig: The calibration, if several cameras watch one floor.
+    """
+
+    def __init__(self, config: Config | None = None, *, rig: "Rig | None" = None) -> None:
+        if config is not None and not isinstance(config, Config):
+            raise InputError(f"config must be a Config, not a {type(config).__name__}")
+        self._config, self._rig = (config or Config()).replace(mode="online"), rig
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget every track and all that was fitted; ids start from 1 again."""
+        self._feed = new_feed(self._config, self._rig)
+
+    def update(
+        self,
+        boxes: ArrayLike = None,
+        scores: ArrayLike = None,
+        *,
+        time: float | None = None,
+        classes: ArrayLike = None,
+        cues: Mapping[str, Any] | None = None,
+        points: ArrayLike = None,
+        camera: str | None = None,
+    ) -> Step:
+        """Track one frame; the arguments are those of `Detections`, and an empty frame needs only its time.
+
+        Without `time`, the frame follows the last one at the `frame_rate` setting. A frame that repeats a time, or
+        is a little late, is dropped; one that is later than `late_tolerance` raises `TimeJumpError`.
+        """
+        coordinates = as_coordinates(boxes, points).copy()
+        count = len(coordinates)
+        check_frame_size(count)
+        scores, classes = as_scores(scores, count).copy(), as_names(classes, "classes", count)
+        readings = with_classes(self._readings(cues, count), classes)
+        seconds = None if time is None else _as_time(time)
+        return self._feed.update(Sent(camera, seconds, Box if points is None else Point, coordinates, scores, readings))
+
+    def attach(self, time: float, cues: Mapping[str, Any], *, camera: str | None = None) -> bool:
+        """Add late readings, one for each row of the frame at `time`. False if no such frame is in the window."""
+        return self._feed.attach(camera, _as_time(time), functools.partial(self._readings, cues))
+
+    def flush(self) -> list[Frame]:
+        """The frames that the lag still holds back. Tracking may go on afterwards."""
+        return self._feed.flush()
+
+    @property
+    def identities(self) -> dict[int, Identity]:
+        """Who each present or remembered id is."""
+        return self._feed.stream.identities()
+
+    @property
+    def fitted(self) -> dict[str, float]:
+        """What has been learned from the input so far, by name, to be read by people."""
+        return self._feed.stream.fitted()
+
+    def _readings(self, cues: Mapping[str, Any] | None, count: int) -> Mapping[str, Cue]:
+        return as_cues(cues, count) if self._config.use_cues else {}
+
+
+def _as_time(time: Any) -> float:
+    try:
+        seconds = float(time)
+    except (TypeError, ValueError, OverflowError):
+        seconds = math.nan
+    if not abs(seconds) < MAX_TIME:
+        raise InputError(f"time must be finite seconds below {MAX_TIME:g}, not {time!r}")
+    return seconds
