@@ -12,11 +12,13 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import overload
 
+from lp_tracker._base.linking import INNER_PIPELINE, KERNEL_PIPELINE
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counts, passing an array costs nothing, and compiling is faster.
-INNER_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_KERNEL_OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+INNER_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, **INNER_PIPELINE}
+_KERNEL_OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **KERNEL_PIPELINE}
 _PACKAGE = Path(__file__).parents[1]
 _WITHOUT_KERNELS = ("_cli", "_demo", "_evaluation", "_formats", "_pictures", "plugins")
 
