@@ -20,7 +20,7 @@ SUITES = ("mot15", "mot17", "dance", "soccer")
 NEVER = 1e9
 # What switches a part off: settings, fields of the tuning rows, and constants by their file.
 PARTS: dict[str, dict[str, Any]] = {
-    "heavy tails": {"motion.FREEDOM": 300.0},
+    "heavy tails": {"motion.FREEDOM": 300},
     "noise that follows the moment": {"noise_memory": NEVER, "motion.LOCAL_NOISE_RANGE": 1},
     "more noise for overlapping and weak boxes": {"association.OVERLAP_NOISE": 0.0, "association.WEAK_NOISE": 0.0},
     "camera motion": {"camera_motion": False},

@@ -44,8 +44,8 @@ class Struct:
         cls._fields = dict(cls._fields)
         for name, kind in inspect.get_annotations(cls).items():
             if not name.startswith("_") and get_origin(kind) is not ClassVar:
-                field = _ScalarField if kind in _SCALARS else _PointerField
-                setattr(cls, name, field(name, kind, _WORDS_PER_FIELD * len(cls._fields)))
+                word = _WORDS_PER_FIELD * len(cls._fields)
+                setattr(cls, name, _scalar_field(kind, word) if kind in _SCALARS else _PointerField(name, word))
                 cls._fields[name] = kind
 
     def __new__(cls, *_: Any, **__: Any) -> Any:
@@ -83,26 +83,22 @@ def method(function: Function) -> Function:
     return function
 
 
-class _ScalarField:
-    def __init__(self, name: str, kind: type, word: int) -> None:
-        self._kind, self._word = kind, word
+def _scalar_field(kind: type, word: int) -> property:
+    def store(struct: Struct, value: Any) -> None:
+        (struct._floats if kind is float else struct._ints)[word] = kind(value)
 
-    def __get__(self, struct: Struct | None, _: Any = None) -> Any:
-        if struct is None:
-            return self
-        return struct._floats[self._word] if self._kind is float else self._kind(struct._ints[self._word])
-
-    def __set__(self, struct: Struct, value: Any) -> None:
-        if self._kind is float:
-            struct._floats[self._word] = float(value)
-        else:
-            struct._ints[self._word] = int(value)
+    loads = {
+        float: lambda struct: struct._floats[word],
+        int: lambda struct: struct._ints[word],
+        bool: lambda struct: struct._ints[word] != 0,
+    }
+    return property(loads[kind], store)
 
 
 class _PointerField:
     """It has no `__get__`, so Python reads the value straight from the object's dictionary."""
 
-    def __init__(self, name: str, kind: type, word: int) -> None:
+    def __init__(self, name: str, word: int) -> None:
         self._name, self._word = name, word
 
     def __set__(self, struct: Struct, value: Any) -> None:

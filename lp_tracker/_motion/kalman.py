@@ -9,6 +9,8 @@ from lp_tracker._motion.model import Motion
 from lp_tracker._settings.tuned.motion import DRAG_NOISE, FREEDOM, MATURE_HITS, VELOCITY_MEMORY
 from lp_tracker._settings.tuned.timing import UNEVEN
 
+_LEAST_SQUARED_DENSITY = 1e-300  # keeps every score finite
+
 
 @inner
 def initiate(motion: Motion, node: Record, time: float, state: Record) -> None:
@@ -32,16 +34,16 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
     """
     elapsed = abs(time - state.time)
     squared_speed = state.velocity[X] ** 2 + state.velocity[Y] ** 2
-    fading = elapsed / VELOCITY_MEMORY
-    reach = elapsed / (1 + fading * (1 / 2 + fading / 12))  # r, without the exponential
-    kept = max(1 - reach / VELOCITY_MEMORY, 0.0)
+    fading = elapsed * (1 / VELOCITY_MEMORY)
+    reach = elapsed / (1 + fading * (1 / 2 + fading * (1 / 12)))  # r, without the exponential
+    kept = max(1 - reach * (1 / VELOCITY_MEMORY), 0.0)
     for axis in range(POSITION_AXES):
         noise = motion.process_variance[axis] * state.process_scale + DRAG_NOISE * squared_speed
         covariance, velocity_variance = state.covariance[axis], state.velocity_variance[axis]
         predicted.mean[axis] = state.mean[axis] + reach * state.velocity[axis] * state.unit
         predicted.velocity[axis] = kept * state.velocity[axis]
         predicted.variance[axis] = state.variance[axis] + reach * (
-            2 * covariance + reach * (velocity_variance + noise * elapsed / 3)
+            2 * covariance + reach * (velocity_variance + noise * elapsed * (1 / 3))
         )
         predicted.covariance[axis] = kept * (covariance + reach * velocity_variance) + noise * reach * reach / 2
         predicted.velocity_variance[axis] = kept * kept * velocity_variance + noise * reach * (1 + kept) / 2
@@ -60,20 +62,22 @@ def link_score(motion: Motion, predicted: Record, node: Record, gap: float) -> f
     Student density of an axis's innovation e, with the scale S = P + R. A track of one node has no velocity yet, so
     it may take e² as its S, up to the birth velocity scale.
     """
-    scales, widened = 1.0, 1.0
+    scales, widened, per_unit = 1.0, 1.0, 1 / predicted.unit
     for axis in range(len(predicted.mean)):
         variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
         innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
         if axis < POSITION_AXES:
-            innovation /= predicted.unit
+            innovation *= per_unit
             if predicted.hits == 1 and motion.birth_scale > 1:
                 variance = min(max(variance, innovation * innovation), variance * motion.birth_scale**2)
         scales *= variance
-        widened *= variance + innovation * innovation / FREEDOM
-    density = (FREEDOM * math.log(scales) - (FREEDOM + 1) * math.log(widened)) / 2
-    frames = gap / motion.interval
-    missed = math.log(frames) + node.miss_cost * (gap - motion.interval) if frames > UNEVEN else 0.0
-    return density - missed - motion.tuning.youth_cost / predicted.hits + node.link_prior + motion.tuning.link_prior
+        widened *= variance + innovation * innovation * (1 / FREEDOM)
+    score = node.link_prior + motion.tuning.link_prior - motion.tuning.youth_cost / predicted.hits
+    squared_density = (scales / widened) ** FREEDOM / widened  # one logarithm then serves all axes and the gap
+    if gap > UNEVEN * motion.interval:
+        squared_density *= (motion.interval / gap) ** 2
+        score -= node.miss_cost * (gap - motion.interval)
+    return score + math.log(max(squared_density, _LEAST_SQUARED_DENSITY)) / 2
 
 
 @inner
@@ -83,17 +87,17 @@ def update(motion: Motion, state: Record, node: Record) -> None:
     A large innovation may be a turn or a bad detection, so first both P and R are widened: they share the factor
     1 + max(n − 1, 0) / (ν + 1), where n = e² / (P + R) is the normalised innovation.
     """
-    outlier_share = motion.tuning.outlier_share
+    outlier_share, per_unit = motion.tuning.outlier_share, 1 / state.unit
     for axis in range(len(state.mean)):
-        unit = state.unit if axis < POSITION_AXES else 1.0
-        innovation = motion.geometry.difference(axis, node.measurement[axis], state.mean[axis]) / unit
+        offset = motion.geometry.difference(axis, node.measurement[axis], state.mean[axis])
+        innovation = offset * per_unit if axis < POSITION_AXES else offset
         noise = motion.measurement_variance[axis] * node.noise_scale[axis]
         excess = max(innovation * innovation / (state.variance[axis] + noise) - 1, 0.0) / (FREEDOM + 1)
         noise *= 1 + excess * outlier_share
         widening = 1 + excess * (1 - outlier_share)
         variance = state.variance[axis] * widening
         precision = 1 / (variance + noise)
-        state.mean[axis] += variance * precision * innovation * unit
+        state.mean[axis] += variance * precision * offset
         state.variance[axis] = variance * precision * noise
         if axis < POSITION_AXES:
             covariance = state.covariance[axis] * widening

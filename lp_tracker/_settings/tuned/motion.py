@@ -1,6 +1,6 @@
 """The Kalman filter, its fitted noise, the smoother and the camera's motion."""
 
-FREEDOM = 3.0  # degrees of freedom of the Student-t innovations; turns and bad boxes give heavy tails
+FREEDOM = 3  # degrees of freedom of the Student-t innovations; turns and bad boxes give heavy tails
 VELOCITY_MEMORY = 4.0  # seconds over which a velocity fades, so that a long prediction does not run away
 DRAG_NOISE = 0.003  # process variance per squared speed, a second: that fading is only a guess
 MATURE_HITS = 20  # detections after which a track counts as no older, so that a change upstream dies out
