@@ -59,8 +59,9 @@ class OnlineTracker:
         coordinates = as_coordinates(boxes, points).copy()
         count = len(coordinates)
         check_frame_size(count)
-        scores, classes = as_scores(scores, count).copy(), as_names(classes, "classes", count)
-        readings = with_classes(self._readings(cues, count), classes)
+        scores, readings = as_scores(scores, count).copy(), {} if cues is None else self._readings(cues, count)
+        if classes is not None:
+            readings = with_classes(readings, as_names(classes, "classes", count))
         seconds = None if time is None else _as_time(time)
         return self._feed.update(Sent(camera, seconds, Box if points is None else Point, coordinates, scores, readings))
 

@@ -31,6 +31,7 @@ class ScoreModel(Struct):
     highest: float
     counts: FloatArray  # a histogram of the shares
     spare_counts: FloatArray  # scratch
+    total_weight: float  # Σ count·bin²
     typical_logit: float
     steady_share: float  # of the weak detections, that stood there a frame earlier too
     steady_samples: float
@@ -54,22 +55,19 @@ def rate_scores(model: ScoreModel, scores: FloatArray, rows: IntArray, confidenc
 @inner
 def learn_scores(model: ScoreModel, scores: FloatArray, rows: IntArray) -> None:
     """The typical score is the median weighted by score², which a mass of weak boxes does not drag down."""
-    lowest, highest, counts = model.lowest, model.highest, model.counts
+    lowest, highest = model.lowest, model.highest
     for index in range(len(rows)):
         lowest, highest = min(lowest, scores[rows[index]]), max(highest, scores[rows[index]])
     if lowest < model.lowest or highest > model.highest:
         _widen_range(model, lowest, highest)
     floor, span = _scale(model)
     for index in range(len(rows)):
-        counts[_bin((scores[rows[index]] - floor) / span)] += 1
-    remaining = 0.0
-    for index in range(SCORE_BINS):
-        remaining += counts[index] * (index + 0.5) ** 2 / 2
-    for index in range(SCORE_BINS):
-        remaining -= counts[index] * (index + 0.5) ** 2
-        if remaining <= 0:
-            model.typical_logit = _logit((index + 0.5) / SCORE_BINS)
-            break
+        _count(model, (scores[rows[index]] - floor) / span, 1.0)
+    above, median = 0.0, SCORE_BINS
+    while median > 0 and above <= model.total_weight / 2:
+        median -= 1
+        above += model.counts[median] * (median + 0.5) ** 2
+    model.typical_logit = _logit((median + 0.5) / SCORE_BINS)
 
 
 @inner
@@ -134,17 +132,19 @@ def _logit(share: float) -> float:
 
 
 @inner
-def _bin(share: float) -> int:
-    return int(min(max(share * SCORE_BINS, 0.0), SCORE_BINS - 1.0))
+def _count(model: ScoreModel, share: float, count: float) -> None:
+    index = int(min(max(share * SCORE_BINS, 0.0), SCORE_BINS - 1.0))
+    model.counts[index] += count
+    model.total_weight += count * (index + 0.5) ** 2
 
 
 @inner
 def _widen_range(model: ScoreModel, lowest: float, highest: float) -> None:
     old_floor, old_span = _scale(model)
-    model.lowest, model.highest = lowest, highest
+    model.lowest, model.highest, model.total_weight = lowest, highest, 0.0
     floor, span = _scale(model)
     for index in range(SCORE_BINS):
         model.spare_counts[index], model.counts[index] = model.counts[index], 0.0
     for index in range(SCORE_BINS):
         score = old_floor + old_span * (index + 0.5) / SCORE_BINS
-        model.counts[_bin((score - floor) / span)] += model.spare_counts[index]
+        _count(model, (score - floor) / span, model.spare_counts[index])

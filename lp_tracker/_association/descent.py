@@ -75,7 +75,6 @@ def _propose_in_frame(graph: TrackGraph, frame: Record, fresh: int) -> None:
             touched |= predecessor != NONE and graph.search.touched[predecessor] >= fresh
         if touched:
             cut = cut_score(graph, node)
-            propose_swaps(
-                graph, node, graph.tuning.candidate_margin - min(cut, 0.0)
-            )  # where cues object, reach further
+            reach = graph.tuning.candidate_margin - min(cut, 0.0)  # where the cues object, weaker candidates may do
+            propose_swaps(graph, node, reach)
             propose_split(graph, node, cut)

@@ -4,7 +4,7 @@ import math
 
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import Record
-from lp_tracker._base.jit import inner
+from lp_tracker._base.jit import inlined, inner
 from lp_tracker._cues.summaries import match_score
 from lp_tracker._data.chains import NONE, X, Y, first_right_of
 from lp_tracker._motion.kalman import link_score, predict
@@ -22,7 +22,7 @@ from lp_tracker._settings.tuned.association import (
 from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
 
 
-@inner
+@inlined
 def may_precede(graph: TrackGraph, end: int, time: float) -> bool:
     """Whether a node at `time` may link back to `end`: its track must not go on before then, nor have waited long."""
     links = graph.chains.links

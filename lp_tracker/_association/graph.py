@@ -62,9 +62,9 @@ class TrackGraph(Struct):
         if cues:
             self.cues.admit(cues)
         if not chains.has_room(len(order), len(times)):
-            self._reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
+            self.reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
         new = slice(chains.node_count, append_frames(self, times, numbers, starts, order, coordinates, scores))
-        if self.cues.width:
+        if self.cues.table.width:
             self.cues.clear(new)
             self.cues.read(new, chains.nodes["row"][new], cues, summaries)
         return new
@@ -100,10 +100,10 @@ class TrackGraph(Struct):
         self.cues.forget(nodes, used)
         self.search.forget(frames, nodes)
         if 4 * chains.node_count > 3 * len(chains.nodes) or 4 * chains.frame_count > 3 * len(chains.frames):
-            self._reserve(2 * chains.node_count, 2 * chains.frame_count)  # or forgetting would recur in every frame
+            self.reserve(2 * chains.node_count, 2 * chains.frame_count)  # or forgetting would recur in every frame
         return nodes
 
-    def _reserve(self, nodes: int, frames: int) -> None:
+    def reserve(self, nodes: int, frames: int) -> None:
         nodes = max(nodes, len(self.chains.nodes))
         self.chains.reserve(nodes, max(frames, len(self.chains.frames)))
         for part in (self.motion, self.camera, self.cues, self.search):

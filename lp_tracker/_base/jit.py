@@ -35,7 +35,15 @@ def allocating_kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function into the kernels that call it. It must not allocate or return an array."""
+    return _called_from_kernels(function, forceinline=False, fastmath=False)
 
+
+def inlined(function: Function) -> Function:
+    """An `inner` function of the innermost loops: it is copied into each caller, and may fuse a·b + c into one step."""
+    return _called_from_kernels(function, forceinline=True, fastmath={"contract"})
+
+
+def _called_from_kernels(function: Function, **options: Any) -> Function:
     def implementation(*types: Any, **named_types: Any) -> Any:
         # numba's symbols name a record type by a number that differs between processes. Kernels that two processes
         # have cached, say for boxes and for points, could then share a symbol that means two things.
@@ -43,7 +51,7 @@ def inner(function: Function) -> Function:
         copy.__qualname__ = f"{function.__qualname__}_{zlib.crc32(f'{types}{named_types}'.encode()):x}"
         return copy
 
-    overload(function, jit_options=INNER_OPTIONS, strict=False)(implementation)
+    overload(function, jit_options=INNER_OPTIONS | options, strict=False)(implementation)
     return function
 
 

@@ -9,7 +9,7 @@ without it: they give the same results, after a longer wait.
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, targetconfig
 
 TRIED_VERSIONS = ((0, 55), (0, 68))  # the oldest and the newest
 
@@ -65,6 +65,9 @@ def _pipeline_with(library_class: type) -> dict[str, Any]:
         def define_pipelines(self) -> Any:
             self.state.library = library_class(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
             self.state.library.enable_object_caching()
+            # numba compiles a callee again for every caller whose flags differ, though these do not bear on it.
+            flags = targetconfig.ConfigStack().top()
+            flags.release_gil, flags.no_cpython_wrapper, flags.forceinline, flags.fastmath = False, True, False, False
             return super().define_pipelines()
 
     is_tried = TRIED_VERSIONS[0] <= tuple(numba.version_info.short) <= TRIED_VERSIONS[1]

@@ -105,6 +105,8 @@ def as_coordinates(boxes: ArrayLike, points: ArrayLike) -> FloatArray:
 
 def as_column(values: ArrayLike, name: str, count: int) -> FloatArray:
     column = as_numbers(values, name)
+    if column.shape == (count,):
+        return column
     if column.size != count or (count and column.shape not in ((count,), (count, 1))):
         raise InputError(f"{name} of shape {column.shape} do not fit {count} detections")
     return column.reshape(count)

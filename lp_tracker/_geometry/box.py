@@ -71,6 +71,8 @@ class Box(Geometry):
                 if other.measurement[X] > node.measurement[X] + widest:
                     break
                 b = coordinates[other.row]
+                if min(a[RIGHT] - b[LEFT], a[BOTTOM] - b[TOP], b[BOTTOM] - a[TOP]) <= 0:
+                    continue
                 overlap = _corner_iou((a[0], a[1], a[2], a[3]), (b[0], b[1], b[2], b[3]))
                 if other.confidence > min(node.confidence, BIRTH_CONFIDENCE):
                     node.overlap = max(node.overlap, overlap)

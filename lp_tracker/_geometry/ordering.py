@@ -4,7 +4,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.errors import log
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import inlined, inner, kernel
 from lp_tracker._base.limits import MAX_COORDINATE
 from lp_tracker._data.detections import Detections
 from lp_tracker._data.readings import Readings
@@ -12,10 +12,10 @@ from lp_tracker._data.timeline import Timeline
 from lp_tracker._geometry.base import Geometry
 
 
-def sorted_frame(geometry: Geometry, coordinates: FloatArray, scores: FloatArray) -> tuple[IntArray, IntArray]:
-    """One frame's usable rows in order of x, as `starts` and `order` of a `NodeBatch`. The arrays are contiguous."""
-    starts, order = np.array((0, len(scores))), np.arange(len(scores))
-    return starts, order[: _sort_frames(geometry, coordinates, scores, starts, order)]
+def sorted_frame(geometry: Geometry, coordinates: FloatArray, scores: FloatArray) -> IntArray:
+    """One frame's usable rows in order of x. The arrays are contiguous."""
+    order = np.empty(len(scores), np.int64)
+    return order[: _sort_frame(geometry, coordinates, scores, order)]
 
 
 def sorted_timeline(
@@ -49,23 +49,38 @@ def _sort_twins(order: IntArray, coordinates: FloatArray, detections: Detections
 
 
 @kernel
+def _sort_frame(geometry: Geometry, coordinates: FloatArray, scores: FloatArray, order: IntArray) -> int:
+    for row in range(len(order)):
+        order[row] = row
+    return _sort_usable(geometry, coordinates, scores, order, 0, len(order), 0)
+
+
+@kernel
 def _sort_frames(
     geometry: Geometry, coordinates: FloatArray, scores: FloatArray, starts: IntArray, order: IntArray
 ) -> int:
-    """Drop the rows that cannot be used, sort the rest of each frame, and count them."""
-    count, stop = 0, 0
+    stop = 0
     for frame in range(len(starts) - 1):
         start, stop = stop, starts[frame + 1]
-        for position in range(start, stop):
-            row = order[position]
-            finite = abs(scores[row]) < MAX_COORDINATE
-            for column in range(coordinates.shape[1]):
-                finite &= abs(coordinates[row, column]) < MAX_COORDINATE
-            order[count] = row
-            count += finite and geometry.is_usable(coordinates, row)
-        starts[frame + 1] = count
-        _shell_sort(geometry, coordinates, scores, order[starts[frame] : count])
-    return count
+        starts[frame + 1] = _sort_usable(geometry, coordinates, scores, order, start, stop, starts[frame])
+    return starts[len(starts) - 1]
+
+
+@inner
+def _sort_usable(
+    geometry: Geometry, coordinates: FloatArray, scores: FloatArray, order: IntArray, start: int, stop: int, first: int
+) -> int:
+    """Move the usable rows of `order[start:stop]` down to `first`, sort them, and return where they end."""
+    last = first
+    for position in range(start, stop):
+        row = order[position]
+        finite = abs(scores[row]) < MAX_COORDINATE
+        for column in range(coordinates.shape[1]):
+            finite &= abs(coordinates[row, column]) < MAX_COORDINATE
+        order[last] = row
+        last += finite and geometry.is_usable(coordinates, row)
+    _shell_sort(geometry, coordinates, scores, order[first:last])
+    return last
 
 
 @inner
@@ -82,7 +97,7 @@ def _shell_sort(geometry: Geometry, coordinates: FloatArray, scores: FloatArray,
             rows[position] = row
 
 
-@inner
+@inlined
 def _precedes(geometry: Geometry, coordinates: FloatArray, scores: FloatArray, first: int, second: int) -> bool:
     a, b, column = geometry.x_of(coordinates, first), geometry.x_of(coordinates, second), 0
     while a == b and column < coordinates.shape[1]:

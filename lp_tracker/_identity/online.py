@@ -5,7 +5,7 @@ import math
 from lp_tracker._association.confirmation import is_confirmed, is_plain
 from lp_tracker._association.gains import longest_gap
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import inner
 from lp_tracker._cues.summaries import add_summary, clear_summary, count_readings
 from lp_tracker._data.chains import NONE, X, Y, first_node_since, take_first_changed
 from lp_tracker._identity.exchange import exchange, summarise_window
@@ -15,10 +15,10 @@ from lp_tracker._settings.tuned.identity import CHECK_SHARE, LONGEST_WAIT
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 
-@kernel
-def update_identities(registry: Registry, graph: TrackGraph, window: float, reidentifies: bool) -> None:
+@inner
+def update_identities(registry: Registry, window: float, reidentifies: bool) -> None:
     """After a step, bring every node's id up to date. Links may have changed in the last `window` seconds."""
-    chains = graph.chains
+    graph, chains = registry.graph, registry.graph.chains
     frame = chains.frames[chains.frame_count - 1]
     first_open = first_node_since(chains, chains.frame_count - 1, frame.time - window)
     registry.horizon, registry.merge_count = window + longest_gap(graph) + 2 * TIME_SLACK, 0

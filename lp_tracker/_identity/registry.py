@@ -9,7 +9,6 @@ from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records, drop_
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues.summaries import add_by_group
-from lp_tracker._cues.table import CueTable
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains
 from lp_tracker._data.results import Identity
 from lp_tracker._settings.config import Config
@@ -31,6 +30,7 @@ REVISION = record_type(old_id="i8", new_id="i8", start="f8", end="f8")
 
 
 class Registry(Struct):
+    graph: TrackGraph
     entries: Records
     entry_count: int  # ever used
     summaries: FloatArray  # by entry: of its readings that have left the window
@@ -49,7 +49,8 @@ class Registry(Struct):
     merges: Records  # ids that it gave up, as a whole, for older ones
     merge_count: int
 
-    def __init__(self, table: CueTable, config: Config) -> None:
+    def __init__(self, graph: TrackGraph, config: Config) -> None:
+        self.graph, table = graph, graph.cues.table
         self.summaries, self.recent = table.roster_summaries(), table.new_summaries(2)
         self.issued = self.entry_count = listed = len(self.summaries)
         self.entries = entries = np.zeros(listed, ENTRY)
@@ -59,13 +60,16 @@ class Registry(Struct):
         self.merges, self.began = np.zeros(0, REVISION), math.inf
         self.max_summaries, self.max_identities = config.max_summaries, config.max_identities
 
-    def reserve(self, graph: TrackGraph, new_nodes: int = 0) -> None:
-        entries, nodes, width = self.entry_count + new_nodes, len(graph.chains.nodes), graph.cues.width
-        if entries > len(self.entries) or nodes > len(self.ids) or width != self.recent.shape[1]:
-            entries = max(2 * entries, len(self.entries))
-            self.entries, self.merges = grown(self.entries, entries), np.zeros(entries, REVISION)
-            self.summaries, self.recent = grown(self.summaries, entries, width), grown(self.recent, 2, width)
-            self.tracks, self.ids = grown(self.tracks, nodes), grown(self.ids, nodes)
+    def reserve(self, new_nodes: int) -> bool:
+        """Keep up with the graph's size and cues, with room for new tracks. Returns whether anything had to grow."""
+        entries, nodes, width = self.entry_count + new_nodes, len(self.graph.chains.nodes), self.graph.cues.table.width
+        if entries <= len(self.entries) and nodes <= len(self.ids) and width == self.recent.shape[1]:
+            return False
+        entries = max(2 * entries, len(self.entries))
+        self.entries, self.merges = grown(self.entries, entries), np.zeros(entries, REVISION)
+        self.summaries, self.recent = grown(self.summaries, entries, width), grown(self.recent, 2, width)
+        self.tracks, self.ids = grown(self.tracks, nodes), grown(self.ids, nodes)
+        return True
 
     def forget(self, nodes: int, used: int) -> None:
         drop_first(self.tracks, nodes, used)
@@ -78,10 +82,11 @@ class Registry(Struct):
         tracks = self.tracks[nodes]
         self.entries["unchecked"][tracks[tracks >= 0]] = True
 
-    def identities(self, graph: TrackGraph) -> dict[int, Identity]:
+    def identities(self) -> dict[int, Identity]:
         """Who the present and the remembered ids are."""
-        self.reserve(graph)
-        summaries, window = self.summaries.copy(), slice(self.summed, graph.chains.node_count)
+        graph = self.graph
+        summaries = grown(self.summaries, len(self.summaries), graph.cues.width).copy()
+        window = slice(self.summed, graph.chains.node_count)
         add_by_group(graph.cues.table, summaries, graph.cues.readings[window], self.tracks[window])
         known = self.entries["used"] & (self.entries["id"] > 0)
         return graph.cues.describe(self.entries["id"][known], summaries[known])

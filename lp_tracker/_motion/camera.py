@@ -90,7 +90,8 @@ def _common_innovation(camera: CameraMotion, count: int, axis: int, fading: floa
         for index in range(count):
             innovation = camera.innovations[index]
             value, variance = innovation.value[axis], innovation.variance[axis]
-            weight = 1 / variance / (1 + (value - mean) ** 2 / (variance + (prior if turn == 0 else 0.0)) / FREEDOM)
+            own_share = variance / (variance + prior) if turn == 0 else 1.0  # at first, the step is in every innovation
+            weight = 1 / (variance + own_share * (value - mean) ** 2 * (1 / FREEDOM))
             weights += weight
             values += weight * value
             squared_weights += weight**2

@@ -3,7 +3,7 @@
 import math
 
 from lp_tracker._base.arrays import Record
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import inlined, inner, kernel
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, X, Y
 from lp_tracker._motion.model import Motion
 from lp_tracker._settings.tuned.motion import DRAG_NOISE, FREEDOM, MATURE_HITS, VELOCITY_MEMORY
@@ -25,7 +25,7 @@ def initiate(motion: Motion, node: Record, time: float, state: Record) -> None:
     state.hits, state.process_scale = 1, node.process_scale
 
 
-@inner
+@inlined
 def predict(motion: Motion, state: Record, time: float, predicted: Record) -> None:
     """Move `state` to `time`, forward or backward: x ← F·x and P ← F·P·Fᵀ + Q. `predicted` may be `state`.
 
@@ -54,7 +54,7 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
     predicted.hits, predicted.process_scale = state.hits, state.process_scale
 
 
-@inner
+@inlined
 def link_score(motion: Motion, predicted: Record, node: Record, gap: float) -> float:
     """The log-likelihood ratio that `node` continues a track, against its being new.
 
@@ -80,7 +80,7 @@ def link_score(motion: Motion, predicted: Record, node: Record, gap: float) -> f
     return score + math.log(max(squared_density, _LEAST_SQUARED_DENSITY)) / 2
 
 
-@inner
+@inlined
 def update(motion: Motion, state: Record, node: Record) -> None:
     """The Kalman update of a predicted state, with the gain K = P / (P + R).
 
@@ -108,7 +108,7 @@ def update(motion: Motion, state: Record, node: Record) -> None:
     state.hits = min(state.hits + 1, MATURE_HITS)
 
 
-@inner
+@inlined
 def step(motion: Motion, state: Record, node: Record, time: float, updated: Record) -> float:
     """Predict and update into `updated`, which may be `state`, and return the link's score."""
     gap = abs(time - state.time)

@@ -3,7 +3,7 @@
 import math
 
 from lp_tracker._base.arrays import Record
-from lp_tracker._base.jit import inner
+from lp_tracker._base.jit import inlined, inner
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, node_before
 from lp_tracker._data.frame_rate import followed_interval
 from lp_tracker._motion.model import Motion
@@ -107,7 +107,7 @@ def _learn_manoeuvre(motion: Motion, chains: Chains, node: int, span: float, wor
         motion.speed[axis] = _clipped_mean(motion.speed[axis], speed, share)
 
 
-@inner
+@inlined
 def _second_difference(motion: Motion, chains: Chains, a: int, b: int, c: int, axis: int) -> float:
     """|z(a) − 2·z(b) + z(c)|, for any spacing in time."""
     links, nodes, geometry = chains.links, chains.nodes, motion.geometry

@@ -25,18 +25,22 @@ class Presence(Struct):
         self.graph, self.fill_gaps, self.predicted = graph, fill_gaps, graph.motion.new_states(1)
         self.shown, self.latest = np.empty(0, SHOWN), np.empty(0, np.int64)
 
+    def reserve(self, nodes: int) -> None:
+        """Enough for any one frame."""
+        if len(self.latest) < nodes:
+            self.latest, self.shown = np.empty(nodes, np.int64), np.empty(2 * nodes, SHOWN)
+
     def choose(self, ids: IntArray, first_frame: int, last_frame: int) -> int:
         """Fill `shown` for some frames, sorted by frame and id, given each node's id. Returns the count of rows."""
-        if len(self.latest) < len(ids):
-            self.latest, self.shown = np.empty(len(ids), np.int64), np.empty(2 * len(ids), SHOWN)
+        self.reserve(len(ids))
         while (count := _choose(self, ids, first_frame, last_frame)) < 0:
             self.shown = np.empty(2 * len(self.shown), SHOWN)
         return count
 
 
-@kernel
-def _choose(presence: Presence, ids: IntArray, first_frame: int, last_frame: int) -> int:
-    """−1 if `shown` is too short."""
+@inner
+def choose_shown(presence: Presence, ids: IntArray, first_frame: int, last_frame: int) -> int:
+    """As `Presence.choose`, but −1 if `shown` is too short."""
     chains, latest, listed, count = presence.graph.chains, presence.latest, 0, 0
     for index in range(first_frame, last_frame):
         frame, oldest, kept = chains.frames[index], _oldest_shown(presence, index), 0
@@ -51,6 +55,9 @@ def _choose(presence: Presence, ids: IntArray, first_frame: int, last_frame: int
             return -1
         count = _choose_in_frame(presence, ids, index, listed, count)
     return count
+
+
+_choose = kernel(choose_shown)
 
 
 @inner

@@ -3,37 +3,40 @@
 import numpy as np
 
 from lp_tracker._base.arrays import IntArray, Records, drop_first, grown
-from lp_tracker._base.jit import inner, kernel
+from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
-from lp_tracker._data.chains import Chains
 from lp_tracker._data.results import Revision
 from lp_tracker._identity.registry import REVISION, Registry
 
 
 class Published(Struct):
+    registry: Registry
     ids: IntArray  # by node: the id that users last heard, or 0
     revisions: Records
     revision_count: int
 
-    def __init__(self) -> None:
+    def __init__(self, registry: Registry) -> None:
+        self.registry = registry
         self.ids, self.revisions = np.zeros(0, np.int64), np.zeros(0, REVISION)
 
-    def publish(self, registry: Registry, chains: Chains) -> list[Revision]:
-        """Mark the newest frame as published, and return what the last update has revised in earlier ones."""
-        if len(self.ids) < len(registry.ids):
-            self.ids, self.revisions = grown(self.ids, len(registry.ids)), np.zeros(len(registry.ids), REVISION)
-        count = _publish(self, registry, chains)
+    def reserve(self, nodes: int) -> None:
+        if len(self.ids) < nodes:
+            self.ids, self.revisions = grown(self.ids, nodes), np.zeros(nodes, REVISION)
+
+    def last_revisions(self) -> list[Revision]:
+        given_time, revisions = self.registry.graph.chains.given_time, self.revisions[: self.revision_count].tolist()
         return [
-            Revision(old_id, new_id, chains.given_time(start), chains.given_time(end))
-            for old_id, new_id, start, end in (self.revisions[:count].tolist() if count else ())
+            Revision(old_id, new_id, given_time(start), given_time(end)) for old_id, new_id, start, end in revisions
         ]
 
     def forget(self, nodes: int, used: int) -> None:
         drop_first(self.ids, nodes, used)
 
 
-@kernel
-def _publish(published: Published, registry: Registry, chains: Chains) -> int:
+@inner
+def publish(published: Published) -> None:
+    """Mark the newest frame as published, and note what the last update has revised in earlier ones."""
+    registry, chains = published.registry, published.registry.graph.chains
     heard, first_new = published.ids, chains.frames[chains.frame_count - 1].first
     published.revision_count = 0
     for index in range(registry.merge_count):
@@ -48,7 +51,6 @@ def _publish(published: Published, registry: Registry, chains: Chains) -> int:
             heard[node] = registry.ids[node]
     for node in range(first_new, chains.node_count):
         heard[node] = registry.ids[node]
-    return published.revision_count
 
 
 @inner

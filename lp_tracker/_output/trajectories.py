@@ -28,6 +28,7 @@ class Trajectories(Struct):
     presence: Presence
     smoother: Smoother
     smooth: bool
+    is_whole: bool  # whether it is writing a whole recording, whose frames share the backward filter in blocks
     state: Records  # one, as scratch
 
     def __init__(self, graph: TrackGraph, config: Config) -> None:
@@ -40,20 +41,22 @@ class Trajectories(Struct):
 
     def of_frame(self, ids: IntArray, frame: int, row_count: int) -> tuple[IntArray, Tracks]:
         """Given each node's id: the id of each of the frame's rows, and its tracks."""
-        row_ids = np.empty(row_count, np.int64)
-        return row_ids, self._tracks(ids, frame, frame + 1, row_ids)
+        return self.of_chosen(ids, self.presence.choose(ids, frame, frame + 1), row_count)
 
     def of_recording(self, ids: IntArray) -> Tracks:
+        """Its last use."""
         chains = self._graph.chains
         bounds = chains.frames["first"][: chains.frame_count : SMOOTHED_AT_ONCE]
         self.smoother.reserve(int(np.diff(bounds, append=chains.node_count).max()))
+        self.is_whole = True
         with smoothing_noise(self._graph.motion, chains):
-            return self._tracks(ids, 0, chains.frame_count, np.empty(0, np.int64))
+            return self.of_chosen(ids, self.presence.choose(ids, 0, chains.frame_count), 0)[1]
 
-    def _tracks(self, ids: IntArray, first_frame: int, last_frame: int, row_ids: IntArray) -> Tracks:
-        rows = np.empty(self.presence.choose(ids, first_frame, last_frame), self._row_type)
-        _write_rows(self, ids, first_frame, last_frame, rows, row_ids)
-        return Tracks(
+    def of_chosen(self, ids: IntArray, count: int, row_count: int) -> tuple[IntArray, Tracks]:
+        """As `of_frame`, for the `count` rows that `presence` has just chosen."""
+        rows, row_ids = np.empty(count, self._row_type), np.empty(row_count, np.int64)
+        _write_rows(self, ids, rows, row_ids)
+        return row_ids, Tracks(
             rows["time"],
             rows["frame"],
             rows["id"],
@@ -66,22 +69,20 @@ class Trajectories(Struct):
 
 
 @kernel
-def _write_rows(
-    trajectories: Trajectories, ids: IntArray, first_frame: int, last_frame: int, rows: Records, row_ids: IntArray
-) -> None:
-    frames, shown, count = trajectories.presence.graph.chains.frames, trajectories.presence.shown, 0
+def _write_rows(trajectories: Trajectories, ids: IntArray, rows: Records, row_ids: IntArray) -> None:
+    frames, shown, block_end = trajectories.presence.graph.chains.frames, trajectories.presence.shown, 0
     for row in range(len(row_ids)):
         row_ids[row] = -1
-    for block in range(first_frame, last_frame, SMOOTHED_AT_ONCE):
-        stop = min(block + SMOOTHED_AT_ONCE, last_frame)
-        keep_states(trajectories.smoother, frames[block].last, frames[stop - 1].last)
-        while count < len(rows) and shown[count].frame < stop:
-            written = rows[count]
-            written.id = ids[shown[count].node]
-            _write_row(trajectories, shown[count].frame + 0, shown[count].node + 0, written)
-            if 0 <= written.row < len(row_ids):
-                row_ids[written.row] = written.id
-            count += 1
+    for index in range(len(rows)):
+        frame, node, written = shown[index].frame + 0, shown[index].node + 0, rows[index]  # widened to 64 bits
+        if trajectories.is_whole and frame >= block_end:
+            block_end = (frame // SMOOTHED_AT_ONCE + 1) * SMOOTHED_AT_ONCE
+            last = min(block_end, trajectories.presence.graph.chains.frame_count) - 1
+            keep_states(trajectories.smoother, frames[block_end - SMOOTHED_AT_ONCE].last, frames[last].last)
+        written.id = ids[node]
+        _write_row(trajectories, frame, node, written)
+        if 0 <= written.row < len(row_ids):
+            row_ids[written.row] = written.id
 
 
 @inner

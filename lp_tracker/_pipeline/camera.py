@@ -33,11 +33,13 @@ class CameraSource:
 
     def __init__(self, geometry: type[Geometry]) -> None:
         self.geometry = geometry()
+        self._times, self._numbers, self._starts = np.zeros(1), np.zeros(1, np.int64), np.zeros(2, np.int64)  # reused
 
     def nodes(self, given: CameraFrame, graph: TrackGraph, ids: IntArray) -> NodeBatch:
-        time, number, coordinates, scores, cues = given
-        starts, order = sorted_frame(self.geometry, coordinates, scores)
-        return NodeBatch(np.array((time,)), np.array((number,)), starts, order, coordinates, scores, cues)
+        self._times[0], self._numbers[0], coordinates, scores, cues = given
+        order = sorted_frame(self.geometry, coordinates, scores)
+        self._starts[1] = len(order)
+        return NodeBatch(self._times, self._numbers, self._starts, order, coordinates, scores, cues)
 
     def fitted(self, graph: TrackGraph) -> dict[str, float]:
         return {}

@@ -7,14 +7,16 @@ from typing import Generic
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.arrays import FloatArray, IntArray, grown
+from lp_tracker._base.jit import kernel
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.readings import Cue
 from lp_tracker._data.results import Frame, Identity, Step
 from lp_tracker._identity.online import update_identities
 from lp_tracker._identity.registry import Registry
-from lp_tracker._output.revisions import Published
+from lp_tracker._output.presence import Presence, choose_shown
+from lp_tracker._output.revisions import Published, publish
 from lp_tracker._output.trajectories import Trajectories
 from lp_tracker._pipeline.protocols import Associator, Given, Source
 from lp_tracker._pipeline.shared import fitted_of, reidentifies
@@ -22,13 +24,16 @@ from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 _SPARE_SECONDS = 1.0  # kept beyond all that a step can reach
+_FIRST_NODES, _FIRST_FRAMES = 16_384, 512  # room that is not used costs nothing, while growing takes many steps' time
 
 
 class Stream(Generic[Given]):
     def __init__(self, source: Source[Given], associator: Associator, config: Config) -> None:
         self._source, self._associator, self._config, self._lag = source, associator, config, config.lag
         self.graph = graph = associator.new_graph(source.geometry, source.tunings, CueTable(config))
-        self._registry, self._published = Registry(graph.cues.table, config), Published()
+        graph.reserve(_FIRST_NODES, _FIRST_FRAMES)
+        self._registry = Registry(graph, config)
+        self._published = Published(self._registry)
         self._trajectories = Trajectories(graph, config)
         self._frames: deque[tuple[float, int, Given]] = deque()  # one for each of the graph's: time, rows and input
         self._unsettled = 0
@@ -41,20 +46,24 @@ class Stream(Generic[Given]):
     def step(self, time: float, given: Given) -> Step:
         graph, registry, associator = self.graph, self._registry, self._associator
         batch = self._source.nodes(given, graph, registry.ids)
+        row_count, usable = len(batch.scores), len(batch.order)
         settled = self._settle(time - self._lag - TIME_SLACK) if self._unsettled else []
-        if not graph.chains.has_room(len(batch.order), 1):
+        if not graph.chains.has_room(usable, 1):
             self._forget(time - graph.chains.origin, batch)
-        new, row_count = graph.add(batch), len(batch.scores)
+        new = graph.add(batch)
         self._frames.append((time, row_count, given))
         associator.step(graph, batch, new)
-        registry.reserve(graph, new.stop - new.start)
-        update_identities(registry, graph, associator.window, reidentifies(associator, self._config, graph.cues.table))
-        revisions = self._published.publish(registry, graph.chains)
+        if registry.reserve(usable):
+            self._published.reserve(len(registry.ids))
+            self._trajectories.presence.reserve(len(registry.ids))
+        by_cues = reidentifies(associator, self._config, graph.cues.table)
+        shown, revised = _conclude(self._published, self._trajectories.presence, associator.window, by_cues)
+        ids, tracks = self._trajectories.of_chosen(registry.ids, shown, row_count)
+        revisions = self._published.last_revisions() if revised else []
         if self._lag:
             self._unsettled += 1
             settled += self._settle(time - self._lag + TIME_SLACK)
-        ids, tracks = self._trajectories.of_frame(registry.ids, len(self._frames) - 1, row_count)
-        return Step(time, ids, tracks, None, None, settled, revisions, row_count - len(batch.order))
+        return Step(time, ids, tracks, None, None, settled, revisions, row_count - usable)
 
     def open_frames(self) -> Iterator[tuple[int, Given]]:
         """The index and the input of each frame that can still take cues, the newest first."""
@@ -72,7 +81,7 @@ class Stream(Generic[Given]):
         return self._settle(math.inf)
 
     def identities(self) -> dict[int, Identity]:
-        return self._registry.identities(self.graph)
+        return self._registry.identities()
 
     def fitted(self) -> dict[str, float]:
         return fitted_of(self._source, self._associator, self.graph)
@@ -86,8 +95,8 @@ class Stream(Generic[Given]):
         self._associator.forget(nodes)
         while len(self._frames) > graph.chains.frame_count:
             self._frames.popleft()
-        registry.reserve(graph)
-        held = graph.cues.readings, graph.cues.prefixes, registry.summaries, coming.summaries
+        of_identities = grown(registry.summaries, len(registry.summaries), graph.cues.width)
+        held = graph.cues.readings, graph.cues.prefixes, of_identities, coming.summaries
         graph.cues.table.forget_unused(*(summaries for summaries in held if summaries is not None))
 
     def _settle(self, until: float) -> list[Frame]:
@@ -105,3 +114,12 @@ class Stream(Generic[Given]):
             return Frame(time, ids, tracks)
         passed = np.unique(self.ids[: len(vetted)][vetted])
         return Frame(time, np.where(np.isin(ids, passed), ids, -1), tracks[np.isin(tracks.ids, passed)])
+
+
+@kernel
+def _conclude(published: Published, presence: Presence, window: float, by_cues: bool) -> tuple[int, int]:
+    """The stages after association, in one call from Python. Returns the counts of rows to show and of revisions."""
+    registry, frames = published.registry, presence.graph.chains.frame_count
+    update_identities(registry, window, by_cues)
+    publish(published)
+    return choose_shown(presence, registry.ids, frames - 1, frames), published.revision_count

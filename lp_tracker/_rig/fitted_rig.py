@@ -51,7 +51,7 @@ class FittedRig:
         self, camera: int, time: float, number: int, boxes: FloatArray, scores: FloatArray, cues: Mapping[str, Cue]
     ) -> RigFrame:
         """The boxes and scores are contiguous, and the frame's own from now on."""
-        _, rows = sorted_frame(self._box, boxes, scores)
+        rows = sorted_frame(self._box, boxes, scores)
         sightings = self.sight(camera, boxes, scores, rows, np.zeros(len(rows), np.int64))
         frame = RigFrame(camera, time, number, boxes, scores, sightings, len(boxes) - len(rows))
         frame.keep(cues)

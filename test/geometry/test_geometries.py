@@ -26,7 +26,7 @@ def test_rows_are_sorted_by_x_and_then_by_all_their_numbers(seed, geometry):
     scores = random.choice([0.1, 0.5, 0.9, np.inf], 200)
     usable = np.flatnonzero(usable_rows(rows, scores))
     keys = [scores[usable], *rows[usable].T[::-1], rows[usable, 0] + rows[usable, -2]]
-    assert sorted_frame(geometry(), rows, scores)[1].tolist() == usable[np.lexsort(keys)].tolist()
+    assert sorted_frame(geometry(), rows, scores).tolist() == usable[np.lexsort(keys)].tolist()
 
 
 @given(st.integers(0, 1000))

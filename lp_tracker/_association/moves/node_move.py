@@ -15,7 +15,7 @@ def move_node(graph: TrackGraph, node: int) -> bool:
     old, old_rest = link.previous, link.next
     for rank in range(CANDIDATES if old_rest != NONE else 0):
         predecessor = candidate(link, rank)
-        if predecessor == NONE or predecessor == old or link.candidate_scores[rank] < link.score - NEAR_SCORE:  # noqa: SIM109
+        if predecessor in (NONE, old) or link.candidate_scores[rank] < link.score - NEAR_SCORE:
             continue
         rest = links[predecessor].next
         if rest != NONE and links[rest].time < link.time:

@@ -3,7 +3,7 @@
 from lp_tracker._association.gains import FORBIDDEN, cut_score, rescore, tail_gain
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import Record
-from lp_tracker._base.jit import inner
+from lp_tracker._base.jit import inlined, inner
 from lp_tracker._data.chains import NONE, candidate, exchange_tails
 from lp_tracker._settings.tuned.association import CANDIDATES, STALE_GAIN, WEAK_LINK
 
@@ -27,14 +27,16 @@ def swap_gain(graph: TrackGraph, predecessor: int, tail: int) -> tuple[float, bo
     return gain + max(alone, swapped), swapped > alone
 
 
-@inner
+@inlined
 def propose_swaps(graph: TrackGraph, tail: int, reach: float) -> None:
     """Queue the moves of `tail` to the candidates that are within `reach` of its link, and drop the hopeless ones."""
     links = graph.chains.links
     link = links[tail]
     for rank in range(CANDIDATES):
         predecessor = candidate(link, rank)
-        if predecessor == NONE or predecessor == link.previous or link.candidate_scores[rank] < link.score - reach:
+        if link.candidate_scores[rank] < link.score - reach:
+            break
+        if predecessor in (NONE, link.previous):
             continue
         mirror = links[predecessor].next
         if NONE < mirror < tail and links[mirror].time == link.time and _would_try(links[mirror], link.previous, reach):
