@@ -85,6 +85,7 @@ class TrackGraph(Struct):
 
     def refresh(self, first: int = 0) -> None:
         """Recompute the states, link scores and summaries from node `first` on."""
+        self.motion.reserve(len(self.chains.nodes))  # the output may have released them
         refilter(self.motion, self.chains, first)
         if self.cues.width:
             resummarise(self.cues, self.chains, first)

@@ -37,8 +37,8 @@ def fitting_pass(graph: TrackGraph, progress: Progress, *given: IntArray) -> Non
 def improve_links(graph: TrackGraph, progress: Progress) -> None:
     """Raise the total score of the fitting pass's links."""
     chains, (online, offline) = graph.chains, graph.tunings
-    first = chains.predecessors()
     chains.nodes["link_prior"] += _birth_prior(graph)
+    first = chains.predecessors()
     graph.tune(online._replace(link_prior=offline.link_prior))
     backward = _backward_pass(graph)
     progress(0.2)

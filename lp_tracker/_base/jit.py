@@ -35,12 +35,12 @@ def allocating_kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function into the kernels that call it. It must not allocate or return an array."""
-    return _called_from_kernels(function, forceinline=False, fastmath=False)
+    return _called_from_kernels(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
-    """An `inner` function of the innermost loops: it is copied into each caller, and may fuse a·b + c into one step."""
-    return _called_from_kernels(function, forceinline=True, fastmath={"contract"})
+    """An `inner` function of the innermost loops, which is worth a copy of its code at every call."""
+    return _called_from_kernels(function, forceinline=True)
 
 
 def _called_from_kernels(function: Function, **options: Any) -> Function:

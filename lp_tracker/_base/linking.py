@@ -67,7 +67,7 @@ def _pipeline_with(library_class: type) -> dict[str, Any]:
             self.state.library.enable_object_caching()
             # numba compiles a callee again for every caller whose flags differ, though these do not bear on it.
             flags = targetconfig.ConfigStack().top()
-            flags.release_gil, flags.no_cpython_wrapper, flags.forceinline, flags.fastmath = False, True, False, False
+            flags.release_gil, flags.no_cpython_wrapper, flags.forceinline = False, True, False
             return super().define_pipelines()
 
     is_tried = TRIED_VERSIONS[0] <= tuple(numba.version_info.short) <= TRIED_VERSIONS[1]

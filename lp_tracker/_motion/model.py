@@ -12,6 +12,8 @@ from lp_tracker._geometry.base import Geometry
 from lp_tracker._settings.tuned.motion import LEAST_SAMPLES
 from lp_tracker._settings.tuned.rows import Tuning
 
+_RELEASED_AT_ONCE = 10_000  # states
+
 
 @functools.cache
 def state_type(axes: int) -> np.dtype:
@@ -62,6 +64,12 @@ class Motion(Struct):
 
     def reserve(self, nodes: int) -> None:
         self.states = grown(self.states, nodes)
+
+    def release(self, nodes: int) -> None:
+        """Give the memory of the states from `nodes` on back, once that is worth it. No view of them may be left."""
+        if len(self.states) - nodes > _RELEASED_AT_ONCE:
+            self.states.resize(nodes, refcheck=False)
+            self.states = self.states  # for kernels, in case it has moved
 
     def forget(self, nodes: int, used: int) -> None:
         drop_first(self.states, nodes, used)

@@ -28,9 +28,9 @@ class Smoother(Struct):
         self.motion, self.chains, self.max_gap = motion, chains, max_gap
         self.kept, self.backward = motion.new_states(0), motion.new_states(1)
 
-    def reserve(self, room: int) -> None:
-        if room > len(self.kept):
-            self.kept = self.motion.new_states(2 * room)
+    def keep(self, first: int, last: int) -> None:
+        """Forget the states that were kept, and keep those of other nodes from now on."""
+        self.first, self.last, self.kept = first, last, self.motion.new_states(last - first)
 
 
 @contextlib.contextmanager
@@ -41,14 +41,6 @@ def smoothing_noise(motion: Motion, chains: Chains) -> Iterator[None]:
     refilter(motion, chains, 0)
     yield
     motion.process_variance[:] = tracking
-
-
-@inner
-def keep_states(smoother: Smoother, first: int, last: int) -> None:
-    """Forget the states that were kept, and keep those of other nodes from now on."""
-    smoother.first, smoother.last = first, last
-    for index in range(last - first):
-        smoother.kept[index].hits = 0
 
 
 @inner

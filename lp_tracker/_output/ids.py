@@ -21,6 +21,6 @@ def ids_of(identities: IntArray, listed: int = 0) -> IntArray:
 
 def describe_ids(cues: Cues, ids: IntArray, readings: FloatArray) -> dict[int, Identity]:
     """Who each id above 0 is, given a reading for each entry of `ids`."""
-    counts = np.bincount(ids.clip(0), minlength=1)
+    counts = np.bincount(ids, minlength=1)
     used = np.flatnonzero(counts[1:]) + 1
     return cues.describe(used, summaries_by_group(cues.table, readings, ids, len(counts))[used])

@@ -10,7 +10,7 @@ from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES
 from lp_tracker._data.results import Tracks
-from lp_tracker._motion.smoother import Smoother, keep_states, smooth, smoothing_noise
+from lp_tracker._motion.smoother import Smoother, smooth, smoothing_noise
 from lp_tracker._output.presence import Presence
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.output import CAMERA_FRAMES, DETECTED_SHARE, SMOOTHED_AT_ONCE, SMOOTHED_DETECTED_SHARE
@@ -28,7 +28,6 @@ class Trajectories(Struct):
     presence: Presence
     smoother: Smoother
     smooth: bool
-    is_whole: bool  # whether it is writing a whole recording, whose frames share the backward filter in blocks
     state: Records  # one, as scratch
 
     def __init__(self, graph: TrackGraph, config: Config) -> None:
@@ -40,23 +39,31 @@ class Trajectories(Struct):
         self._graph, self._row_type = graph, _row_type(graph.geometry.columns)
 
     def of_frame(self, ids: IntArray, frame: int, row_count: int) -> tuple[IntArray, Tracks]:
-        """Given each node's id: the id of each of the frame's rows, and its tracks."""
+        """Given each node's id: the id of each of the frame's `row_count` rows, and its tracks."""
         return self.of_chosen(ids, self.presence.choose(ids, frame, frame + 1), row_count)
-
-    def of_recording(self, ids: IntArray) -> Tracks:
-        """Its last use."""
-        chains = self._graph.chains
-        bounds = chains.frames["first"][: chains.frame_count : SMOOTHED_AT_ONCE]
-        self.smoother.reserve(int(np.diff(bounds, append=chains.node_count).max()))
-        self.is_whole = True
-        with smoothing_noise(self._graph.motion, chains):
-            return self.of_chosen(ids, self.presence.choose(ids, 0, chains.frame_count), 0)[1]
 
     def of_chosen(self, ids: IntArray, count: int, row_count: int) -> tuple[IntArray, Tracks]:
         """As `of_frame`, for the `count` rows that `presence` has just chosen."""
         rows, row_ids = np.empty(count, self._row_type), np.empty(row_count, np.int64)
-        _write_rows(self, ids, rows, row_ids)
-        return row_ids, Tracks(
+        _write_rows(self, ids, 0, rows, row_ids)
+        return row_ids, self._as_tracks(rows)
+
+    def of_recording(self, ids: IntArray) -> Tracks:
+        """It goes back in time block by block, and frees the states as it fills the rows, which are as large."""
+        motion, chains = self._graph.motion, self._graph.chains
+        frames, blocks = chains.frames[: chains.frame_count], np.arange(0, chains.frame_count, SMOOTHED_AT_ONCE)
+        with smoothing_noise(motion, chains):
+            rows = np.empty(self.presence.choose(ids, 0, len(frames)), self._row_type)
+            starts = self.presence.shown["frame"][: len(rows)].searchsorted(np.r_[blocks, len(frames)]).tolist()
+            for index in reversed(range(len(blocks))):
+                lasts = frames["last"][blocks[index] :][:SMOOTHED_AT_ONCE]
+                self.smoother.keep(lasts[0], lasts[-1])
+                motion.release(lasts[-1])
+                _write_rows(self, ids, starts[index], rows[starts[index] : starts[index + 1]], ids[:0])
+        return self._as_tracks(rows)
+
+    def _as_tracks(self, rows: Records) -> Tracks:
+        return Tracks(
             rows["time"],
             rows["frame"],
             rows["id"],
@@ -69,18 +76,14 @@ class Trajectories(Struct):
 
 
 @kernel
-def _write_rows(trajectories: Trajectories, ids: IntArray, rows: Records, row_ids: IntArray) -> None:
-    frames, shown, block_end = trajectories.presence.graph.chains.frames, trajectories.presence.shown, 0
+def _write_rows(trajectories: Trajectories, ids: IntArray, first: int, rows: Records, row_ids: IntArray) -> None:
+    """Fill `rows` with what is shown from the index `first` on, and note the id of each input row that has room."""
     for row in range(len(row_ids)):
         row_ids[row] = -1
     for index in range(len(rows)):
-        frame, node, written = shown[index].frame + 0, shown[index].node + 0, rows[index]  # widened to 64 bits
-        if trajectories.is_whole and frame >= block_end:
-            block_end = (frame // SMOOTHED_AT_ONCE + 1) * SMOOTHED_AT_ONCE
-            last = min(block_end, trajectories.presence.graph.chains.frame_count) - 1
-            keep_states(trajectories.smoother, frames[block_end - SMOOTHED_AT_ONCE].last, frames[last].last)
-        written.id = ids[node]
-        _write_row(trajectories, frame, node, written)
+        shown, written = trajectories.presence.shown[first + index], rows[index]
+        written.id = ids[shown.node]
+        _write_row(trajectories, shown.frame + 0, shown.node + 0, written)  # widened to 64 bits
         if 0 <= written.row < len(row_ids):
             row_ids[written.row] = written.id
 

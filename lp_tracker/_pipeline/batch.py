@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import IntArray
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.chains import NONE
 from lp_tracker._data.results import Progress, Result
@@ -31,10 +30,11 @@ def track_batch(recording: Recording[Any], associator: Associator, config: Confi
     if reidentifies(associator, config, table):
         tracks = identities_of(graph, tracks, config)
     ids = ids_of(tracks, len(config.roster))
+    del tracks  # the output needs the memory
     result = recording.result(Trajectories(graph, config).of_recording(ids))
     result.identities = describe_ids(graph.cues, ids, graph.cues.readings)
     result.fitted = fitted_of(source, associator, graph)
-    result._evidence = functools.partial(_explain, associator, graph, recording.batch_rows)
+    result._evidence = functools.partial(_explain, associator, graph, recording)
     return result
 
 
@@ -42,7 +42,7 @@ def _part_of(progress: Progress, done: int, passes: int) -> Progress:
     return lambda share: progress(_LINKING * (done + share) / passes)
 
 
-def _explain(associator: Associator, graph: TrackGraph, batch_rows: IntArray, *rows: int) -> dict[str, float]:
+def _explain(associator: Associator, graph: TrackGraph, recording: Recording[Any], *rows: int) -> dict[str, float]:
     of_nodes = graph.chains.nodes["row"][: graph.chains.node_count]
-    first, second = (int(np.flatnonzero(of_nodes == batch_rows[row]).max(initial=NONE)) for row in rows)
+    first, second = (int(np.flatnonzero(of_nodes == recording.batch_row(row)).max(initial=NONE)) for row in rows)
     return associator.explain(graph, first, second)

@@ -58,7 +58,7 @@ class CameraRecording:
         timeline = timeline_of(detections, config)
         self._timeline = sorted_timeline(self.source.geometry, self._coordinates, detections, timeline)
         self.frame_rate, self.frame_count = timeline.frame_rate, len(timeline.times)
-        self.batch_rows = np.arange(len(detections))
+        self._is_replayed = False
 
     def nodes(self, graph: TrackGraph) -> NodeBatch:
         graph.cues.table.check(self.cues)
@@ -68,17 +68,18 @@ class CameraRecording:
     def refine(self, graph: TrackGraph, tracks: IntArray, is_last: bool) -> None:
         """Its nodes do not depend on the tracks."""
 
+    def batch_row(self, row: int) -> int:
+        return row
+
     def frames(self) -> Iterator[CameraFrame]:
-        timeline = self._timeline
-        self.batch_rows[:] = -1
-        self.batch_rows[timeline.order] = np.arange(len(timeline.order))
+        timeline, self._is_replayed = self._timeline, True
         for index, (time, number) in enumerate(zip(timeline.times.tolist(), timeline.numbers.tolist(), strict=True)):
             rows = timeline.rows_of(index)
             yield CameraFrame(time, number, self._coordinates[rows], self._scores[rows], rows_of(self.cues, rows))
 
     def result(self, tracks: Tracks) -> Result:
-        input_rows, ids = np.full((2, len(self.batch_rows) + 1), -1)
-        input_rows[self.batch_rows], input_rows[-1] = np.arange(len(self.batch_rows)), -1
-        tracks.rows[:] = input_rows[tracks.rows]
+        if self._is_replayed:
+            tracks.rows = np.append(self._timeline.order, -1)[tracks.rows]
+        ids = np.full(len(self._scores) + 1, -1)  # the last takes the filled rows
         ids[tracks.rows] = tracks.ids
-        return Result(ids[:-1].copy(), tracks)
+        return Result(ids[:-1], tracks)

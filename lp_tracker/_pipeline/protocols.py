@@ -38,7 +38,6 @@ class Recording(Protocol[Given]):
     frame_count: int
     passes: int
     cues: Mapping[str, Cue]  # by input row, the classes among them
-    batch_rows: IntArray  # by input row: the row that stands for it in the last batch, or in all replayed ones; or −1
 
     def nodes(self, graph: TrackGraph) -> NodeBatch:
         """All frames, for a graph that is still empty."""
@@ -46,11 +45,14 @@ class Recording(Protocol[Given]):
     def refine(self, graph: TrackGraph, tracks: IntArray, is_last: bool) -> None:
         """Learn from a pass, in which each node got a track or −1."""
 
+    def batch_row(self, row: int) -> int:
+        """The row of the last batch that stands for an input row, or −1."""
+
     def frames(self) -> Iterator[Given]:
         """For a replay. Each must be tracked before the next is asked for."""
 
     def result(self, tracks: Tracks) -> Result:
-        """In terms of the input, from tracks whose rows are those of `batch_rows`."""
+        """In terms of the input, from tracks whose rows count in the last batch, or through all replayed frames."""
 
 
 class Associator(Protocol):

@@ -33,7 +33,7 @@ class RigRecording:
         self._cameras = np.array([rig.index_of(name) for name in names], np.int64)[name_of_row]
         self._schedule = schedule_of(detections, self._cameras, config)
         self.frame_rate, self.frame_count = self._schedule.timeline.frame_rate, len(self._schedule.timeline.times)
-        self.cues, self.batch_rows = with_classes(detections.cues, detections.classes), np.full(len(detections), -1)
+        self.cues, self._groups = with_classes(detections.cues, detections.classes), np.full(len(detections), -1)
         self._refinement: Refinement | None = None
         rig.report_residuals()
 
@@ -42,7 +42,7 @@ class RigRecording:
         if self._refinement is None:
             self._refinement = Refinement(self._rig, self._detections, self._cameras, self._schedule)
             self._refinement.calibrate(graph, self.cues)
-        self.batch_rows[self._refinement.sightings["row"]] = self._refinement.grouping.groups
+        self._groups[self._refinement.sightings["row"]] = self._refinement.grouping.groups
         return self._refinement.nodes(graph)
 
     def refine(self, graph: TrackGraph, tracks: IntArray, is_last: bool) -> None:
@@ -51,6 +51,9 @@ class RigRecording:
             self._refinement.review()
         else:
             self._refinement.improve(graph, tracks)
+
+    def batch_row(self, row: int) -> int:
+        return int(self._groups[row])
 
     def frames(self) -> Iterator[TimeStep]:
         detections, timeline, cameras = self._detections, self._schedule.timeline, self._cameras
@@ -65,14 +68,14 @@ class RigRecording:
             time_step = TimeStep(time, frames, self.frame_rate, max(clock.period for clock in clocks))
             yield time_step
             for frame in frames:
-                self.batch_rows[by_camera[frame.camera][frame.rows]] = group_count + frame.groups
+                self._groups[by_camera[frame.camera][frame.rows]] = group_count + frame.groups
             group_count += time_step.groups().max(initial=-1) + 1
 
     def result(self, tracks: Tracks) -> Result:
         detections, cameras = self._detections, self._cameras
-        of_group = np.full(self.batch_rows.max() + 2, -1)
+        of_group = np.full(self._groups.max() + 2, -1)
         of_group[tracks.rows], of_group[-1] = np.arange(len(tracks)), -1
-        track_rows, camera_tracks = of_group[self.batch_rows], {}
+        track_rows, camera_tracks = of_group[self._groups], {}
         tracked = np.flatnonzero(track_rows >= 0)
         tracked = tracked[np.argsort(track_rows[tracked], kind="stable")]
         for camera, name in enumerate(self._rig.names):
