@@ -16,7 +16,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core.typing.templates import AttributeTemplate
 
-from lp_tracker._base.arrays import record_type
+from lp_tracker._base.arrays import FloatArray, record_type
 from lp_tracker._base.jit import INNER_OPTIONS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,21 +38,38 @@ class Struct:
     _ints: Any
     _floats: Any
     _address: int
+    _tuples: dict[str, FloatArray]  # as kernels read them
 
     def __init_subclass__(cls) -> None:
         _CLASSES[f"{cls.__module__}.{cls.__qualname__}"] = cls
         cls._fields = dict(cls._fields)
         for name, kind in inspect.get_annotations(cls).items():
             if not name.startswith("_") and get_origin(kind) is not ClassVar:
-                word = _WORDS_PER_FIELD * len(cls._fields)
-                setattr(cls, name, _scalar_field(kind, word) if kind in _SCALARS else _PointerField(name, word))
+                if kind in _SCALARS:
+                    setattr(cls, name, _scalar_field(kind, _WORDS_PER_FIELD * len(cls._fields)))
                 cls._fields[name] = kind
 
     def __new__(cls, *_: Any, **__: Any) -> Any:
         self = super().__new__(cls)
         words = np.zeros(_WORDS_PER_FIELD * len(cls._fields), np.int64)
         self._ints, self._floats, self._address = words.data, words.view(np.float64).data, words.ctypes.data
+        self._tuples = {}
         return self
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self._fields and self._fields[name] not in _SCALARS:
+            self._point_at(name, value)
+        super().__setattr__(name, value)
+
+    def _point_at(self, name: str, value: Any) -> None:
+        form = _form_of(value)
+        if hasattr(self, name) and _form_of(getattr(self, name)) != form:
+            raise TypeError(f"{type(self).__name__}.{name} cannot change its type")
+        if isinstance(value, tuple):
+            value = self._tuples[name] = np.array(value, np.float64)
+        words = [value._address] if isinstance(value, Struct) else [value.ctypes.data, *value.shape]
+        for index, word in enumerate(words, _WORDS_PER_FIELD * list(self._fields).index(name)):
+            self._ints[index] = word
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: value for name, value in vars(self).items() if name not in _NOT_COPIED}
@@ -68,7 +85,7 @@ class Struct:
         return _struct_type(cast(Any, type(self)), *forms)
 
 
-_NOT_COPIED = ("_ints", "_floats", "_address", "_numba_type_")
+_NOT_COPIED = ("_ints", "_floats", "_address", "_tuples", "_numba_type_")
 
 
 def method(function: Function) -> Function:
@@ -93,24 +110,6 @@ def _scalar_field(kind: type, word: int) -> property:
         bool: lambda struct: struct._ints[word] != 0,
     }
     return property(loads[kind], store)
-
-
-class _PointerField:
-    """It has no `__get__`, so Python reads the value straight from the object's dictionary."""
-
-    def __init__(self, name: str, word: int) -> None:
-        self._name, self._word = name, word
-
-    def __set__(self, struct: Struct, value: Any) -> None:
-        held = vars(struct)
-        if self._name in held and _form_of(held[self._name]) != _form_of(value):
-            raise TypeError(f"{type(struct).__name__}.{self._name} cannot change its type")
-        held[self._name] = value
-        if isinstance(value, tuple):
-            value = held[f"_{self._name}_floats"] = np.array(value, np.float64)
-        words = [value._address] if isinstance(value, Struct) else [value.ctypes.data, *value.shape]
-        for offset, word in enumerate(words):
-            struct._ints[self._word + offset] = word
 
 
 def _form_of(value: Any) -> Any:
