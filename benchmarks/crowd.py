@@ -35,22 +35,22 @@ class CrowdFrame(NamedTuple):
 def crowd_frames(count: int, cues: tuple[str, ...] = (), seed: int = 0) -> Iterator[CrowdFrame]:
     """`count` targets at a time, each replaced when its life ends. `cues` may name `number` and `embedding`."""
     random = np.random.default_rng(seed)
-    places, velocities, looks = np.zeros((count, 2)), np.zeros((count, 2)), np.zeros((count, EMBEDDING_WIDTH))
+    positions, velocities, looks = np.zeros((count, 2)), np.zeros((count, 2)), np.zeros((count, EMBEDDING_WIDTH))
     heights, ends, targets = np.zeros(count), np.zeros(count), np.zeros(count, int)
     for frame in itertools.count(1):
         time = frame / FRAME_RATE
         new = np.flatnonzero(ends < time)
         if len(new):
             targets[new] = targets.max() + 1 + np.arange(len(new))
-            places[new] = random.uniform(0, np.sqrt(count * AREA_PER_TARGET), (len(new), 2))
+            positions[new] = random.uniform(0, np.sqrt(count * AREA_PER_TARGET), (len(new), 2))
             velocities[new] = random.normal(0, SPEED, (len(new), 2))
             heights[new], ends[new] = random.uniform(*HEIGHTS, len(new)), time + random.uniform(*LIFETIMES, len(new))
             looks[new] = random.normal(size=(len(new), EMBEDDING_WIDTH))
         velocities += random.normal(0, TURNING / np.sqrt(FRAME_RATE), velocities.shape)
-        places += velocities / FRAME_RATE
+        positions += velocities / FRAME_RATE
         seen = random.permutation(np.flatnonzero(random.random(count) < DETECTION_RATE))
         shapes = np.array([-ASPECT, -1, ASPECT, 1]) / 2 + random.normal(0, BOX_NOISE, (len(seen), 4))
-        boxes = np.tile(places[seen], 2) + shapes * heights[seen, None]
+        boxes = np.tile(positions[seen], 2) + shapes * heights[seen, None]
         readings: dict[str, Any] = {}
         if "number" in cues:
             readings["number"] = np.where(random.random(len(seen)) < READING_RATE, targets[seen] % NUMBERS, np.nan)

@@ -19,6 +19,7 @@ MOTION = {
     "min_confident": 1,
     "stray_gap": 0,
 }
+OUTPUT = {"fill_gaps": False, "smooth": False}
 COLOR = {"color_feature": "histogram", "cue_quantile": 1, "cue_min_gap": 0, "cue_window": 0, "cue_alpha": 0.5}
 ONLINE = {"mode": "online", "lag": 7}
 
@@ -50,8 +51,9 @@ def singly_and_together(settings: dict[str, Any]) -> list[dict[str, Any]]:
 
 if __name__ == "__main__":
     print("Each cell is MOTA / switches.\n")
+    output = [*singly_and_together(OUTPUT), MOTION | OUTPUT]
     options = [{"merge_labels": True}, {"tracklets": "always"}]
-    table("motion", [PETS, STADTMITTE, CROSSING], {}, singly_and_together(MOTION) + options)
-    table("colour", [PETS, STADTMITTE], {"color": True}, singly_and_together(COLOR))
+    table("motion", [PETS, STADTMITTE, CROSSING], {}, singly_and_together(MOTION) + output + options)
+    table("colour", [PETS, STADTMITTE], {"color": True}, [*singly_and_together(COLOR), OUTPUT])
     table("joint", [STADTMITTE, CROSSING], {"solver": "joint"}, [{"joint_start": "random"}])
     table("online, colour", [PETS], ONLINE | {"color": True}, [{"cue_sigma": 0.05}, {"estimate_sigma": True}])

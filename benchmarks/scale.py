@@ -107,8 +107,11 @@ def start_up_rows(repeats: int, cold: bool) -> Iterator[list[object]]:
         for name, command in commands.items():
             yield [f"`{name}`", f"{seconds_of(command, repeats + 1, {}):.2f} s"]
         if cold:
-            for name, command in (("track", track), ("demo", ["lp-tracker", "demo", "-o", folder])):
-                seconds = seconds_of(command, 1, {"NUMBA_CACHE_DIR": str(Path(folder, f"{name}-kernels"))})
+            first_runs = {"track": track, "track --mode online": [*track, "--mode", "online"]}
+            first_runs |= {"demo": ["lp-tracker", "demo", "-o", folder]}
+            first_runs |= {name: ["lp-tracker", *name.split()] for name in ("warm-up rig", "warm-up")}
+            for name, command in first_runs.items():
+                seconds = seconds_of(command, 1, {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)})
                 yield [f"`lp-tracker {name}`, with nothing compiled", f"{seconds:.1f} s"]
 
 

@@ -2,42 +2,66 @@
 
 from typing import Any
 
+import numpy as np
+
 from lp_tracker._data.cameras import Camera, Rig
+from lp_tracker._data.detections import Detections
 from lp_tracker._settings.config import Config
+from lp_tracker._track import track
 from lp_tracker._tracker import OnlineTracker
 
-_TIMES = (0.0, 0.1, 0.2, 0.3)
-_CUES = {"category": ["a"], "vector": [[1.0]]}
-_BOX = [45.0, 40.0, 55.0, 60.0]
+PARTS = ("boxes", "points", "rig", "paper")
+
+_RATE, _FRAMES = 10, 24
+_SCENE: dict[str, Any] = {"frame_rate": _RATE, "image_width": 100, "image_height": 100, "target_height": 1.7}
+_BOXES = np.array([[25.0, 40, 35, 60], [65, 40, 75, 60]])
+_GONE = range(8, 16)  # frames in which both targets are away, so that they have to be re-identified
 
 
 def warm_up(config: Config | None = None, *, rig: Rig | None = None) -> None:
     """Compile or load all that an `OnlineTracker` with these arguments runs, so that its first frame is not slow."""
-    config = _for_made_up_scene(config or Config())
-    if rig is None:
-        _update(OnlineTracker(config), [{"boxes": [_BOX]}])
-        _update(OnlineTracker(config), [{"points": [_BOX[:2]]}])
-        return
-    OnlineTracker(config, rig=rig)  # refuses what is no rig
-    for camera in rig.cameras.values():
-        camera.to_ground([[0, 0]])  # loads OpenCV, if a lens needs it
-    _update(OnlineTracker(config, rig=_made_up_rig()), [{"boxes": [_BOX], "camera": name} for name in "ab"])
+    config = (config or Config()).replace(roster=(), cue_weights=(), use_cues=True, **_SCENE)
+    if rig is not None:
+        OnlineTracker(config, rig=rig)  # refuses what is no rig
+        for camera in rig.cameras.values():
+            camera.to_ground([[0, 0]])  # loads OpenCV, if a lens needs it
+    for part in ("boxes", "points") if rig is None else ("rig",):
+        _track_online(_made_up(part), config)
 
 
-def _for_made_up_scene(config: Config) -> Config:
-    sizes = {"frame_rate": 10, "image_width": 100, "image_height": 100, "target_height": Config().target_height}
-    return config.replace(roster=(), cue_weights=(), use_cues=True, **sizes)
+def warm_up_part(part: str) -> None:
+    """All that any entry runs for one of `PARTS`, in every mode."""
+    config = Config(max_gap=0.3, **_SCENE)
+    if part == "paper":
+        config = config.replace(preset="paper", min_track_length=1, cue_min_gap=0, merge_labels=True)
+        track(_made_up("boxes"), config.replace(solver="joint"))
+    for scene in map(_made_up, ("boxes", "points") if part == "paper" else (part,)):
+        _track_online(scene, config)
+        track(scene, config.replace(max_identities=1))
+        result = track(scene, config)
+        for row in range(4, 12):  # some lie in another track, within the reach of motion
+            result.explain(0, row)
+        for camera in scene.rig.cameras.values() if scene.rig else ():
+            camera.to_ground([[0, 0]])
 
 
-def _made_up_rig() -> Rig:
-    """Kernels do not depend on the calibration."""
-    camera = Camera((100, 100), homography=[[1, 0, -50], [0, 0, 500], [0, 0.1, 1]])
-    return Rig({"a": camera, "b": camera})
+def _made_up(part: str) -> Detections:
+    """Two targets, with a cue of each kind. Kernels depend on neither the numbers nor the calibration."""
+    cameras = 2 if part == "rig" else 1
+    frames = np.repeat([frame for frame in range(_FRAMES) if frame not in _GONE], 2 * cameras)
+    targets = np.arange(len(frames)) % 2
+    times, boxes, cues = frames / _RATE, _BOXES[targets], {"category": targets, "vector": targets[:, None]}
+    if part == "rig":
+        camera = Camera((100, 100), homography=[[1, 0, -50], [0, 0, 500], [0, 0.1, 1]])
+        names = np.resize(["a", "a", "b", "b"], len(frames))
+        return Detections(times, boxes, cues=cues, cameras=names, rig=Rig({"a": camera, "b": camera}))
+    return Detections(times, boxes, cues=cues) if part == "boxes" else Detections(times, cues=cues, points=boxes[:, :2])
 
 
-def _update(tracker: OnlineTracker, frames: list[dict[str, Any]]) -> None:
-    for time in _TIMES:
-        for frame in frames:
-            tracker.update(time=time, cues=_CUES, **frame)
-            tracker.attach(time, _CUES, camera=frame.get("camera"))
+def _track_online(scene: Detections, config: Config) -> None:
+    tracker, size = OnlineTracker(config.replace(lag=1 / _RATE), rig=scene.rig), len(_BOXES)
+    for frame in (scene[start : start + size] for start in range(0, len(scene), size)):
+        time, camera = frame.times[0], None if frame.cameras is None else frame.cameras[0]
+        tracker.update(frame.boxes, time=time, cues=frame.cues, points=frame.points, camera=camera)
+        tracker.attach(time, {"category": ["other"] * size}, camera=camera)
     _ = tracker.identities, tracker.fitted

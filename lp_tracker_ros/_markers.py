@@ -43,16 +43,16 @@ class Markers:
             return
         tracks, source = latest
         header = Header(stamp=Time(sec=source.stamp.sec, nanosec=source.stamp.nanosec), frame_id=source.frame_id)
-        places, scale = tracks.points, 1.0
+        positions, scale = tracks.points, 1.0
         if tracks.boxes is not None:
             self._image_width = max(self._image_width, np.abs(tracks.boxes).max(initial=0))
-            places = np.column_stack((tracks.boxes[:, [0, 2]].mean(axis=1), -tracks.boxes[:, 3]))
+            positions = np.column_stack((tracks.boxes[:, [0, 2]].mean(axis=1), -tracks.boxes[:, 3]))
             scale = IMAGE_SPAN / (self._image_width or 1)
-        assert places is not None
+        assert positions is not None
         self._trails = {key: self._trails.get(key, deque(maxlen=TRAIL_POINTS)) for key in tracks.ids.tolist()}
         markers, identities = [Marker(header=header, action=Marker.DELETEALL)], tracker.identities
-        for (identity, trail), place in zip(self._trails.items(), places.tolist(), strict=True):
-            trail.append(place)
+        for (identity, trail), position in zip(self._trails.items(), positions.tolist(), strict=True):
+            trail.append(position)
             points = [Point(x=float(x * scale), y=float(y * scale)) for x, y in trail]
             markers += _target_markers(header, identity, points, identities.get(identity))
         self._publisher.publish(MarkerArray(markers=markers))

@@ -13,7 +13,7 @@ from rclpy.logging import get_logger
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.errors import InputError, compile_log, log
 from lp_tracker_ros._health import Throttle, serving
 
 STOP_CHECK_PERIOD = 0.2  # seconds
@@ -56,7 +56,7 @@ class _ToRosLog(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         topic = serving.get()
-        if record.levelno < logging.WARNING:
+        if record.levelno < logging.WARNING or record.name == compile_log.name:
             self._logger.info(record.getMessage())
         elif not topic or self._throttle.allows((topic, record.msg)):
             self._logger.warning(f"{topic}: " * bool(topic) + record.getMessage())

@@ -39,7 +39,6 @@ class TrackerNode(Node):
         config = Config(**{name: values[name] for name in TRACKER_SETTINGS})
         topics.check_tokens(self._settings.categorical_cues + self._settings.vector_cues, "cues")
         self._calibration = Calibration(self._settings)
-        self.get_logger().info("compiling; only the first start is slow")
         typestore()
         warm_up(config, rig=self._calibration.rig_to_warm_up())
 

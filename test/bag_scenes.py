@@ -14,7 +14,7 @@ RATE = 25
 
 
 @dataclass
-class Shot:
+class CameraFrame:
     """One frame. `numbers` maps a row to its reading; `scores=None` sends no hypothesis."""
 
     time: float
@@ -65,16 +65,20 @@ def walker(lane, time):
 
 def walking(lanes=3, frames=50, start=1):
     times = [frame / RATE for frame in range(start, start + frames)]
-    return [Shot(time, [walker(lane, time) for lane in range(lanes)]) for time in times]
+    return [CameraFrame(time, [walker(lane, time) for lane in range(lanes)]) for time in times]
 
 
-def ids_of(row, shots, answers):
-    return {answer.id_at(shot.boxes[row]) for shot, answer in zip(shots, answers, strict=True) if shot.boxes}
+def ids_of(row, camera_frames, answers):
+    return {
+        answer.id_at(camera_frame.boxes[row])
+        for camera_frame, answer in zip(camera_frames, answers, strict=True)
+        if camera_frame.boxes
+    }
 
 
-def assert_steady(shots, answers, rows=3):
+def assert_steady(camera_frames, answers, rows=3):
     """From the fifth frame, each row has one id, which is its own."""
-    ids = [ids_of(row, shots[5:], answers[5:]) for row in range(rows)]
+    ids = [ids_of(row, camera_frames[5:], answers[5:]) for row in range(rows)]
     assert all(len(each) == 1 and min(each) > 0 for each in ids), ids
     assert len(set.union(*ids)) == rows
 
@@ -87,68 +91,68 @@ def record(path, messages):
     return path
 
 
-def messages_of(shots, prefix=""):
+def messages_of(camera_frames, prefix=""):
     messages = []
-    for index, shot in enumerate(shots, 1):
-        messages.append((f"{prefix}/detections", index / RATE, shot.detections()))
-        if shot.numbers:
-            messages.append((f"{prefix}/cues/number", (index + 0.5) / RATE, shot.digits()))
+    for index, camera_frame in enumerate(camera_frames, 1):
+        messages.append((f"{prefix}/detections", index / RATE, camera_frame.detections()))
+        if camera_frame.numbers:
+            messages.append((f"{prefix}/cues/number", (index + 0.5) / RATE, camera_frame.digits()))
     return messages
 
 
 class UserProblems:
-    """`entry(shots, **settings)` gives an `Answer` for each shot; `warnings()` gives what was logged since."""
+    """`entry(frames, **settings)` gives an `Answer` for each frame; `warnings()` gives what was logged since."""
 
     def test_a_target_hidden_for_ten_seconds_gets_its_old_id(self, entry):
-        shots = walking(4, 400)
-        for index, shot in enumerate(shots):
+        camera_frames = walking(4, 400)
+        for index, camera_frame in enumerate(camera_frames):
             if index % 15 == 5:
-                shot.numbers = {0: "4", 1: "9", 2: "11", 3: "7"}
+                camera_frame.numbers = {0: "4", 1: "9", 2: "11", 3: "7"}
             if 75 <= index < 325:
-                del shot.boxes[3]
-                shot.numbers.pop(3, None)
+                del camera_frame.boxes[3]
+                camera_frame.numbers.pop(3, None)
             elif index >= 325:
-                shot.boxes[3] = walker(8, shot.time)
-        answers = entry(shots)
-        assert answers[-1].id_at(shots[-1].boxes[3]) == answers[70].id_at(shots[70].boxes[3]) > 0
+                camera_frame.boxes[3] = walker(8, camera_frame.time)
+        answers = entry(camera_frames)
+        assert answers[-1].id_at(camera_frames[-1].boxes[3]) == answers[70].id_at(camera_frames[70].boxes[3]) > 0
 
     @pytest.mark.parametrize("settings", [{"roster": [str(n) for n in range(10)]}, {"max_identities": 10}])
     def test_a_bystander_takes_no_players_id(self, entry, settings):
-        shots = walking(10, 250)
-        for index, shot in enumerate(shots):
-            shot.numbers = {row: str(row) for row in range(10)} if index % 10 == 5 else {}
+        camera_frames = walking(10, 250)
+        for index, camera_frame in enumerate(camera_frames):
+            camera_frame.numbers = {row: str(row) for row in range(10)} if index % 10 == 5 else {}
             if 75 <= index < 175:
-                del shot.boxes[9]
-                shot.numbers.pop(9, None)
+                del camera_frame.boxes[9]
+                camera_frame.numbers.pop(9, None)
             if index >= 100:
-                shot.boxes.append(walker(14, shot.time))
-        answers = entry(shots, **settings)
-        players = [answers[70].id_at(box) for box in shots[70].boxes]
+                camera_frame.boxes.append(walker(14, camera_frame.time))
+        answers = entry(camera_frames, **settings)
+        players = [answers[70].id_at(box) for box in camera_frames[70].boxes]
         assert min(players) > 0 and len(set(players)) == 10
-        assert [answers[-1].id_at(box) for box in shots[-1].boxes[:10]] == players
-        assert not ids_of(-1, shots[100:], answers[100:]) & set(players)
+        assert [answers[-1].id_at(box) for box in camera_frames[-1].boxes[:10]] == players
+        assert not ids_of(-1, camera_frames[100:], answers[100:]) & set(players)
         if "max_identities" in settings:
             assert len({each for answer in answers for each in answer.ids}) == 10
 
     def test_empty_frames_have_no_ids_and_age_the_tracks(self, entry):
-        shots = walking(3, 200)
-        for shot in shots[:3] + shots[30:33] + shots[60:170]:
-            shot.boxes = []
-        answers = entry(shots)
-        assert_steady(shots[3:60], answers[3:60])
+        camera_frames = walking(3, 200)
+        for camera_frame in camera_frames[:3] + camera_frames[30:33] + camera_frames[60:170]:
+            camera_frame.boxes = []
+        answers = entry(camera_frames)
+        assert_steady(camera_frames[3:60], answers[3:60])
         assert not answers[0].ids and not answers[140].ids
-        assert answers[-1].id_at(shots[-1].boxes[0]) not in (-1, *answers[50].ids)
+        assert answers[-1].id_at(camera_frames[-1].boxes[0]) not in (-1, *answers[50].ids)
 
     def test_nothing_but_empty_frames(self, entry):
         assert [answer.ids for answer in entry(walking(0, 5))] == [[]] * 5
 
     def test_broken_boxes_warn_once_and_change_no_track(self, entry, warnings):
-        shots = walking()
-        clean = entry(shots)
+        camera_frames = walking()
+        clean = entry(camera_frames)
         warnings()
-        shots[20].boxes += [[300, 480, 350, 480], [5, 5, 5, 5], [5, 5, 5, 5]]
-        shots[21].boxes += [[np.nan, 0, 10, 10], [0, 0, np.inf, 10]]
-        for answer, expected in zip(entry(shots), clean, strict=True):
+        camera_frames[20].boxes += [[300, 480, 350, 480], [5, 5, 5, 5], [5, 5, 5, 5]]
+        camera_frames[21].boxes += [[np.nan, 0, 10, 10], [0, 0, np.inf, 10]]
+        for answer, expected in zip(entry(camera_frames), clean, strict=True):
             assert answer.ids == expected.ids
             np.testing.assert_array_equal(answer.boxes, expected.boxes)
         assert len([line for line in warnings() if "area" in line]) == 1
@@ -156,70 +160,76 @@ class UserProblems:
     def test_ids_hold_when_frames_drop_and_the_rate_changes(self, entry):
         random = np.random.default_rng(0)
         times = [n / RATE for n in range(1, 60) if random.random() > 1 / 3] + [2.4 + n / 5 for n in range(12)]
-        shots = [Shot(time, [walker(lane, 8 * time) for lane in range(3)]) for time in times]
-        assert_steady(shots, entry(shots))
+        camera_frames = [CameraFrame(time, [walker(lane, 8 * time) for lane in range(3)]) for time in times]
+        assert_steady(camera_frames, entry(camera_frames))
 
     def test_a_person_and_a_bicycle_on_one_spot_stay_apart(self, entry):
-        shots, random = walking(1), np.random.default_rng(0)
-        for shot in shots:
-            shot.boxes = (shot.boxes[0] + random.normal(0, 0.5, (2, 4))).tolist()
-            shot.classes, shot.scores = ["person", "bicycle"], [0.9, 0.8]  # the score shows which row a track took
+        camera_frames, random = walking(1), np.random.default_rng(0)
+        for camera_frame in camera_frames:
+            camera_frame.boxes = (camera_frame.boxes[0] + random.normal(0, 0.5, (2, 4))).tolist()
+            camera_frame.classes, camera_frame.scores = (
+                ["person", "bicycle"],
+                [0.9, 0.8],
+            )  # the score shows which row a track took
         seen = {
             (identity, name, round(score, 1))
-            for answer in entry(shots)[5:]
+            for answer in entry(camera_frames)[5:]
             for identity, name, score in zip(answer.ids, answer.classes, answer.scores, strict=True)
         }
         assert sorted(each[1:] for each in seen) == [("bicycle", 0.8), ("person", 0.9)]
 
     def test_a_flickering_class_is_one_identity_with_the_majority_class(self, entry):
-        shots = walking(1)
-        for index, shot in enumerate(shots):
-            shot.classes = ["truck" if index % 5 == 4 else "car"]
-        answers = entry(shots)
-        assert_steady(shots, answers, 1)
+        camera_frames = walking(1)
+        for index, camera_frame in enumerate(camera_frames):
+            camera_frame.classes = ["truck" if index % 5 == 4 else "car"]
+        answers = entry(camera_frames)
+        assert_steady(camera_frames, answers, 1)
         assert answers[-1].classes == ["car"]
 
     def test_stray_detections_are_left_out(self, entry):
-        shots = walking(7)
+        camera_frames = walking(7)
         strays = [walker(lane, 1) for lane in (13, 15, 17)]
-        shots[30].boxes, shots[30].scores = shots[30].boxes + strays, [0.9] * 7 + [0.2] * 3
-        answers = entry(shots)
-        assert_steady(shots, answers, 7)
+        camera_frames[30].boxes, camera_frames[30].scores = camera_frames[30].boxes + strays, [0.9] * 7 + [0.2] * 3
+        answers = entry(camera_frames)
+        assert_steady(camera_frames, answers, 7)
         assert len(answers[30].ids) == 7 and {answers[30].id_at(box) for box in strays} == {-1}
 
     def test_twin_boxes_never_give_one_id_twice(self, entry):
-        shots = walking(2)
-        for shot in shots[10::2]:
-            shot.boxes.append([value + 0.5 for value in shot.boxes[0]])
-        answers = entry(shots)
+        camera_frames = walking(2)
+        for camera_frame in camera_frames[10::2]:
+            camera_frame.boxes.append([value + 0.5 for value in camera_frame.boxes[0]])
+        answers = entry(camera_frames)
         assert all(len(set(answer.ids)) == len(answer.ids) >= 2 for answer in answers[5:])
 
     def test_a_loop_warns_once_and_tracking_goes_on(self, entry, warnings):
-        shots = walking(start=1000) + walking()
-        answers = entry(shots)
-        assert_steady(shots[:50], answers[:50])
-        assert_steady(shots[50:], answers[50:])
+        camera_frames = walking(start=1000) + walking()
+        answers = entry(camera_frames)
+        assert_steady(camera_frames[:50], answers[:50])
+        assert_steady(camera_frames[50:], answers[50:])
         (warning,) = [line for line in warnings() if "jump" in line]
         assert "/detections" in warning
 
     def test_a_repeated_or_slightly_late_frame_is_no_jump(self, entry, warnings):
-        shots = walking()
-        answers = entry([*shots[:30], shots[29], shots[15], *shots[30:]])
-        assert_steady(shots, answers[:30] + answers[32:])
+        camera_frames = walking()
+        answers = entry([*camera_frames[:30], camera_frames[29], camera_frames[15], *camera_frames[30:]])
+        assert_steady(camera_frames, answers[:30] + answers[32:])
         logged = warnings()
         assert len([line for line in logged if "late" in line]) == 1 and not any("jump" in line for line in logged)
 
     @pytest.mark.parametrize("span", [(-0.5, 5), (0, 140), (1, 1), (-1, -1), None])
     def test_scores_on_any_scale(self, entry, span):
-        shots, random = walking(), np.random.default_rng(0)
-        for shot in shots:
-            shot.scores = span and np.interp(random.uniform(0.6, 0.9, 3), (0, 1), span).tolist()
-        assert_steady(shots, entry(shots))
+        camera_frames, random = walking(), np.random.default_rng(0)
+        for camera_frame in camera_frames:
+            camera_frame.scores = span and np.interp(random.uniform(0.6, 0.9, 3), (0, 1), span).tolist()
+        assert_steady(camera_frames, entry(camera_frames))
 
     @pytest.mark.parametrize(("scale", "epoch"), [(1 / 1920, 0), (4, 0), (1, 1.8e9)])
     def test_units_and_epoch_times_leave_the_ids_alone(self, entry, scale, epoch):
-        shots = walking()
-        other = [Shot(shot.time + epoch, (np.array(shot.boxes) * scale).tolist()) for shot in shots]
+        camera_frames = walking()
+        other = [
+            CameraFrame(camera_frame.time + epoch, (np.array(camera_frame.boxes) * scale).tolist())
+            for camera_frame in camera_frames
+        ]
         answers = entry(other)
         assert_steady(other, answers)
-        assert [answer.ids for answer in answers] == [answer.ids for answer in entry(shots)]
+        assert [answer.ids for answer in answers] == [answer.ids for answer in entry(camera_frames)]

@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -15,6 +16,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],  # the first example may compile
 )
 settings.load_profile("seeded")
+logging.getLogger("lp_tracker.compiling").disabled = True  # whichever test ran first would hear it
 
 
 @pytest.fixture(scope="session")

@@ -36,9 +36,9 @@ class View(NamedTuple):
         pixels = cv2.projectPoints(points, pose["rvec"], pose["tvec"], MATRIX, np.array(self.distortion))[0][:, 0]
         return np.where((points @ pose["rvec"][2] + pose["tvec"][2] > 0.5)[:, None], pixels, np.nan)
 
-    def boxes(self, places, heights):
+    def boxes(self, positions, heights):
         """Whole boxes, a third as wide as they are long, even outside the image."""
-        feet, heads = (self.pixels(np.column_stack([places, z * np.ones(len(places))])) for z in (0, heights))
+        feet, heads = (self.pixels(np.column_stack([positions, z * np.ones(len(positions))])) for z in (0, heights))
         length = np.abs(feet - heads).max(axis=1, keepdims=True)
         half = np.maximum(np.abs(feet - heads), length / 3) / 2
         return np.hstack([(feet + heads) / 2 - half, (feet + heads) / 2 + half])
@@ -53,13 +53,13 @@ CORNERS = {
 
 
 def strolls(count=5, seed=0):
-    """A function from seconds to count × 2 places, on smooth curves inside 10 × 8 m."""
+    """A function from seconds to count × 2 positions, on smooth curves inside 10 × 8 m."""
     random = np.random.default_rng(seed)
     rates, phases = random.uniform(0.12, 0.3, (count, 2)), random.uniform(0, 2 * np.pi, (count, 2))
     return lambda time: (5, 4) + (4.5, 3.5) * np.sin(rates * time + phases)
 
 
-class Shot(NamedTuple):
+class CameraFrame(NamedTuple):
     camera: str
     time: float
     boxes: np.ndarray
@@ -68,7 +68,7 @@ class Shot(NamedTuple):
 
 def film(paths, views=CORNERS, seconds=12, rate=10, clocks=None, noise=0.015, missed=0.05, seed=0):
     """Every camera's frames, by time. `clocks` gives some cameras a rate and a first time of their own."""
-    random, shots = np.random.default_rng(seed), []
+    random, camera_frames = np.random.default_rng(seed), []
     heights = random.normal(1.7, 0.06, len(paths(0)))
     for name, view in views.items():
         own_rate, start = (clocks or {}).get(name, (rate, 0))
@@ -78,19 +78,25 @@ def film(paths, views=CORNERS, seconds=12, rate=10, clocks=None, noise=0.015, mi
             centres = (boxes[:, :2] + boxes[:, 2:]) / 2
             seen = ((centres > 0) & (centres < SIZE)).all(axis=1) & (random.random(len(boxes)) > missed)
             people = random.permutation(np.flatnonzero(seen))
-            shots.append(Shot(name, float(time), boxes[people].clip(0, np.tile(SIZE, 2)), people))
-    return sorted(shots, key=lambda shot: shot.time)
+            camera_frames.append(CameraFrame(name, float(time), boxes[people].clip(0, np.tile(SIZE, 2)), people))
+    return sorted(camera_frames, key=lambda camera_frame: camera_frame.time)
 
 
 def rig_of(views=CORNERS, **options):
     return Rig({name: view.camera() for name, view in views.items()}, **options)
 
 
-def recording(shots, rig, **columns):
-    """The shots as detections, and the person in each row."""
-    counts = [len(shot.boxes) for shot in shots]
-    times, cameras = (np.repeat([getattr(shot, name) for shot in shots], counts) for name in ("time", "camera"))
-    boxes, people = np.concatenate([shot.boxes for shot in shots]), np.concatenate([shot.people for shot in shots])
+def recording(camera_frames, rig, **columns):
+    """The frames as detections, and the person in each row."""
+    counts = [len(camera_frame.boxes) for camera_frame in camera_frames]
+    times, cameras = (
+        np.repeat([getattr(camera_frame, name) for camera_frame in camera_frames], counts)
+        for name in ("time", "camera")
+    )
+    boxes, people = (
+        np.concatenate([camera_frame.boxes for camera_frame in camera_frames]),
+        np.concatenate([camera_frame.people for camera_frame in camera_frames]),
+    )
     return Detections(times, boxes, cameras=cameras, rig=rig, **columns), people
 
 

@@ -3,6 +3,12 @@
 import logging
 
 log = logging.getLogger("lp_tracker")
+compile_log = log.getChild("compiling")  # it warns, so that a script shows it; the commands and the node only note it
+
+
+def how_to_install(extra: str) -> str:
+    """The project is on no package index, so its name would find nothing there, or a stranger's package."""
+    return f"in a clone of lp_tracker, run pip install '.[{extra}]'"
 
 
 class InputError(ValueError):

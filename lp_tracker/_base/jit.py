@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import overload
 
+from lp_tracker._base.compile_notice import announce
 from lp_tracker._base.linking import INNER_PIPELINE, KERNEL_PIPELINE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -57,6 +58,7 @@ def _called_from_kernels(function: Function, **options: Any) -> Function:
 
 def _cached(function: Function, **options: Any) -> Function:
     compiled: Any = numba.njit(**_KERNEL_OPTIONS, **options)(function)
+    announce(compiled)
     with contextlib.suppress(RuntimeError, AttributeError):  # with no writable folder, compile in every run
         compiled.enable_caching()
         # numba watches only the kernel's own file, and would miss a change in a function or number that it uses.

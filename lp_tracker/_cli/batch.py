@@ -81,7 +81,7 @@ def _track_files(job: Job) -> list[str]:
         if kind == "bag":
             return [job.name + BOXES_SUFFIX, job.name + GROUND_SUFFIX]
         table = job.path / DETECTIONS_FILE if kind == "sequence" else job.path
-        return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).place == POINT else BOXES_SUFFIX)]
+        return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).form == POINT else BOXES_SUFFIX)]
     except InputError:
         return []  # it fails in its turn, and costs no other input its result
 

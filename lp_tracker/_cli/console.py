@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.errors import InputError, compile_log, log
 from lp_tracker._formats.text import one_line
 
 Receiver: TypeAlias = Callable[[str, str], None]  # takes a message's kind and text
@@ -45,6 +45,9 @@ class _Receivers(logging.Handler):
         self.local = threading.local()
 
     def emit(self, record: logging.LogRecord) -> None:
+        if record.name == compile_log.name:  # of no use once the wait is over
+            tell("note", record.getMessage())
+            return
         receive = getattr(self.local, "receive", None) or tell
         receive("warning" if record.levelno >= logging.WARNING else "note", record.getMessage())
 

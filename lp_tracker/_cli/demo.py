@@ -28,7 +28,7 @@ def command(output: Path, seed: int) -> None:
     """Simulate a match, track it without and with its jersey numbers, score both and draw them."""
     output.mkdir(parents=True, exist_ok=True)
     match = simulate_match(seed)
-    say(f"tracking {len(match.detections)} simulated detections; the first run also compiles the tracker")
+    say(f"tracking {len(match.detections)} simulated detections")
     trials = [_try(match, "without numbers", use_cues=False), _try(match, "with numbers", use_cues=True)]
     picture = png_bytes(draw_demo(match, *trials))
     write_files(output, {PICTURE: picture, **sequence_files(NAME, match), **result_files(NAME, trials[1].result)})

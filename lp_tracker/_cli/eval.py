@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.errors import InputError, how_to_install, log
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.options import PATH
 from lp_tracker._evaluation.scores import Counts, count, has_hota, summary
@@ -51,7 +51,7 @@ def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | N
         raise InputError(f"{truth}: holds both boxes and ground positions, whose scores cannot be pooled")
     pooled = summary(list(counts.values()), *on_ground)
     if not has_hota():
-        log.warning("HOTA needs TrackEval: pip install 'lp_tracker[eval]'")
+        log.warning("HOTA needs TrackEval: %s", how_to_install("eval"))
     click.echo(json.dumps({**pooled, "sequences": rows}, indent=2) if as_json else _table(rows, pooled, *on_ground))
 
 

@@ -16,6 +16,7 @@ COMMANDS = {
     "show": "Draw tracks as a video or a picture.",
     "bag": "Write a sequence or rig as a ROS 2 bag.",
     "demo": "Simulate a match, track it, score it and draw it.",
+    "warm-up": "Compile the tracker now, so that no later run has to.",
 }
 
 
@@ -24,7 +25,8 @@ class _LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return importlib.import_module(f"lp_tracker._cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        module = f"lp_tracker._cli.{cmd_name.replace('-', '_')}"
+        return importlib.import_module(module).command if cmd_name in COMMANDS else None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -52,8 +52,10 @@ def explanation(
     answer = result.explain(*rows)
     lines = [f"{mentions[0]} and {mentions[1]} {'got' if answer.same_id else 'did not get'} one id"]
     for mention, row in zip(mentions, rows, strict=True):
-        place = ", ".join(f"{value:g}" for value in coordinates_of(detections)[row])
-        lines.append(f"  {mention} at ({place}) has " + (f"id {result.ids[row]}" if result.ids[row] > 0 else "no id"))
+        coordinates = ", ".join(f"{value:g}" for value in coordinates_of(detections)[row])
+        lines.append(
+            f"  {mention} at ({coordinates}) has " + (f"id {result.ids[row]}" if result.ids[row] > 0 else "no id")
+        )
     return [*lines, "evidence (positive speaks for one identity)", *_listed(answer.evidence, "+.2f")]
 
 

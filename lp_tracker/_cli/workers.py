@@ -13,7 +13,7 @@ from concurrent import futures
 from multiprocessing.connection import Connection
 from typing import Any, TypeAlias
 
-from lp_tracker._base.errors import InputError
+from lp_tracker._base.errors import InputError, how_to_install
 from lp_tracker._cli.console import FAILED, tell
 from lp_tracker._cli.jobs import Job, Outcome, about, failure, run_job
 
@@ -80,7 +80,7 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
     try:
         import distributed
     except ImportError:
-        raise InputError("--cluster needs Dask: pip install 'lp_tracker[cluster]'") from None
+        raise InputError(f"--cluster needs Dask: {how_to_install('cluster')}") from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -58,7 +58,7 @@ def join_tracks(parts: Sequence[Tracks]) -> Tracks:
 
 
 class Reading(NamedTuple):
-    """A track's pooled reading of a categorical cue, and the probability that it is right."""
+    """A track's combined reading of a categorical cue, and the probability that it is right."""
 
     value: str
     confidence: float

@@ -89,26 +89,26 @@ def _play(random: np.random.Generator, frame_count: int) -> FloatArray:
     """Every player's place on the court: frames × players × 2."""
     spreads = np.repeat([ATTACKER_SPREAD, DEFENDER_SPREAD], TEAM_SIZE)[:, None]
     offsets = random.normal(0, spreads, (2 * TEAM_SIZE, 2))
-    places = random.uniform(-0.4, 0.4, offsets.shape) * COURT_SIZE
-    velocities = np.zeros_like(places)
-    path = np.empty((frame_count, *places.shape))
+    positions = random.uniform(-0.4, 0.4, offsets.shape) * COURT_SIZE
+    velocities = np.zeros_like(positions)
+    path = np.empty((frame_count, *positions.shape))
     for frame in range(frame_count):
         changing = random.random(spreads.shape) < 1 / (RUN_DURATION * FRAME_RATE)
         offsets = np.where(changing, random.normal(0, spreads, offsets.shape), offsets)
         play = np.array([PLAY_REACH * np.sin(np.pi * frame / (FRAME_RATE * POSSESSION)), 0.0])
         attackers = play + offsets[:TEAM_SIZE]
         goals = np.vstack([attackers, attackers + offsets[TEAM_SIZE:]]).clip(-COURT_SIZE / 2, COURT_SIZE / 2)
-        wanted = (goals - places) / (2 * REACTION)
+        wanted = (goals - positions) / (2 * REACTION)
         wanted /= np.maximum(1, np.linalg.norm(wanted, axis=1, keepdims=True) / TOP_SPEED)
         velocities += (wanted - velocities) / (REACTION * FRAME_RATE)
-        places += velocities / FRAME_RATE
-        path[frame] = places
+        positions += velocities / FRAME_RATE
+        path[frame] = positions
     return path
 
 
-def _boxes(places: FloatArray, body_heights: FloatArray) -> FloatArray:
-    ground = np.zeros(places.shape[:2])
-    feet, heads = project(np.dstack([places, ground])), project(np.dstack([places, ground + body_heights]))
+def _boxes(positions: FloatArray, body_heights: FloatArray) -> FloatArray:
+    ground = np.zeros(positions.shape[:2])
+    feet, heads = project(np.dstack([positions, ground])), project(np.dstack([positions, ground + body_heights]))
     centres = (feet[..., 0] + heads[..., 0]) / 2
     half_widths = BODY_ASPECT * (feet[..., 1] - heads[..., 1]) / 2
     return np.dstack([centres - half_widths, heads[..., 1], centres + half_widths, feet[..., 1]])

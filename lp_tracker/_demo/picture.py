@@ -57,10 +57,10 @@ def draw_demo(match: Match, without_numbers: Trial, with_numbers: Trial) -> Imag
 def _frame_to_show(match: Match) -> int:
     """The frame of the match, past its start, in which the players are easiest to tell apart, near the middle."""
     assert match.truth.boxes is not None
-    places, frames = feet(match.truth.boxes), rows_by(match.truth.frames)
+    positions, frames = feet(match.truth.boxes), rows_by(match.truth.frames)
 
     def clarity(frame: int) -> float:
-        own = places[frames[frame]]
+        own = positions[frames[frame]]
         distances = np.linalg.norm(own[:, None] - own, axis=2) + np.diag(np.full(len(own), IMAGE_SIZE[0]))
         return np.log1p(distances.min(axis=1)).sum() - abs(own[:, 0].mean() - IMAGE_SIZE[0] / 2) / OFF_CENTRE
 

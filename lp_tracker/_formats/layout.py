@@ -46,10 +46,10 @@ _UNIT = re.compile(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]")
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's shape. `columns` maps the keys of COLUMN_NAMES to positions; `place` names the box or the point."""
+    """A table's shape. `columns` maps the keys of COLUMN_NAMES to positions; `form` names the box or the point."""
 
     columns: dict[str, int]
-    place: tuple[str, ...]
+    form: tuple[str, ...]
     first_line: int
     separator: str | None = ","
     width: int = 0
@@ -92,7 +92,7 @@ def find_layout(path: PathLike) -> Layout:
             if not is_comment(line):
                 separator = max(SEPARATORS, key=lambda each: _count_numbers(line, each))
                 numbers, values = _count_numbers(line, separator), split_row(line, separator)
-                if header and numbers > len(header.place) and _is_header_of(header, separator, values):
+                if header and numbers > len(header.form) and _is_header_of(header, separator, values):
                     width = header.width if header.header else max(header.width, len(values))
                     return replace(header, separator=separator, width=width)
                 if header and header.header and numbers and _is_surely_header(header, separator):
@@ -147,7 +147,7 @@ def _mot_layout(first_line: int, separator: str | None, width: int, skipped: int
 def _no_table(path: PathLike, lines: dict[int, str]) -> InputError:
     for number, line in lines.items():
         columns = max((_known_columns(split_row(line, separator)) for separator in SEPARATORS), key=len)
-        if len(columns) > 1 and not ("frame" in columns and _place(columns)):
+        if len(columns) > 1 and not ("frame" in columns and _form(columns)):
             return error_at(path, number, _what_is_missing(columns))
     number, line = next(iter(lines.items()))
     return error_at(path, number, f"expected a header, or numbers for {MOT_FORM}, not {shown(line)}")
@@ -162,13 +162,13 @@ def _as_header(line: str, number: int) -> Layout | None:
     for separator in SEPARATORS:
         names = split_row(text, separator)
         columns = _known_columns(names)
-        place = _place(columns)
-        if "frame" in columns and place:
+        form = _form(columns)
+        if "frame" in columns and form:
             spelled = list(map(_plain, names))
-            for role in ("frame", *place, "score"):
+            for role in ("frame", *form, "score"):
                 if role in columns and spelled.count(spelled[columns[role]]) > 1:
                     raise InputError(f"two columns are named {shown(names[columns[role]])}")
-            return Layout(columns, place, number + 1, separator, len(names), None if commented else line)
+            return Layout(columns, form, number + 1, separator, len(names), None if commented else line)
     return None
 
 
@@ -186,7 +186,7 @@ def _known_columns(names: Sequence[str]) -> dict[str, int]:
     }
 
 
-def _place(columns: dict[str, int]) -> tuple[str, ...] | None:
+def _form(columns: dict[str, int]) -> tuple[str, ...] | None:
     for form in BOX_FORMS:
         if set(form) <= columns.keys():
             return form
@@ -196,7 +196,7 @@ def _place(columns: dict[str, int]) -> tuple[str, ...] | None:
 
 def _what_is_missing(columns: dict[str, int]) -> str:
     nearest = min(reversed(BOX_FORMS[:2]), key=lambda form: len(set(form) - columns.keys()))
-    missing = [name for name in ("frame", *(() if _place(columns) else nearest)) if name not in columns]
+    missing = [name for name in ("frame", *(() if _form(columns) else nearest)) if name not in columns]
     return (
         f"the header has no column for {', '.join(missing)}; "
         "name them frame and either left,top,width,height, or x1,y1,x2,y2, or x,y"

@@ -49,8 +49,8 @@ def _as_detections(
     with blamed_on(source), np.errstate(over="ignore"):
         detections = Detections(
             times=table.frames / rate,
-            boxes=None if table.has_points else table.places,
-            points=table.places if table.has_points else None,
+            boxes=None if table.has_points else table.coordinates,
+            points=table.coordinates if table.has_points else None,
             scores=table.extras.get("score"),
             classes=table.extras.get("class"),
             cues=cues,
@@ -76,15 +76,15 @@ def _colors(folder: Path, table: Table, config: Config, progress: Progress) -> d
     from lp_tracker._cues.color import color_cue
     from lp_tracker._formats.frames import stream_frames
 
-    usable = np.flatnonzero(usable_rows(table.places, np.ones(len(table.places))))
+    usable = np.flatnonzero(usable_rows(table.coordinates, np.ones(len(table.coordinates))))
     order = usable[np.argsort(table.frames[usable], kind="stable")]
     numbers, starts = np.unique(table.frames[order], return_index=True)
     rows_of = dict(zip(numbers.tolist(), np.split(order, starts[1:]), strict=False))
     colors: FloatArray | None = None
     for done, (number, image) in enumerate(stream_frames(folder, list(rows_of)), 1):
-        found = color_cue(image, table.places[rows_of[number]], config)
+        found = color_cue(image, table.coordinates[rows_of[number]], config)
         if colors is None:
-            colors = np.full((len(table.places), found.shape[1]), np.nan, np.float32)
+            colors = np.full((len(table.coordinates), found.shape[1]), np.nan, np.float32)
         colors[rows_of[number]] = found
         if progress:
             progress(done / len(rows_of))

@@ -19,17 +19,17 @@ _LARGEST_EXACT_ID = 2**53
 
 @dataclass
 class Table:
-    """A file's rows in their order. `places` holds x1, y1, x2, y2, or x, y; `lines` says where each row stood."""
+    """A file's rows in their order. `coordinates` holds x1, y1, x2, y2, or x, y; `lines` says where each row stood."""
 
     path: PathLike
     frames: IntArray
-    places: FloatArray
+    coordinates: FloatArray
     extras: dict[str, np.ndarray]
     lines: IntArray
 
     @property
     def has_points(self) -> bool:
-        return self.places.shape[1] == len(POINT)
+        return self.coordinates.shape[1] == len(POINT)
 
     def ids(self) -> IntArray:
         if "id" not in self.extras:
@@ -40,7 +40,7 @@ class Table:
 def read_table(path: PathLike, extras: Collection[str], progress: Progress = None) -> Table:
     """Read the frames, the places, and those of the columns `extras` that the file has."""
     layout = find_layout(path)
-    wanted = {name: at for name, at in layout.columns.items() if name in ("frame", *layout.place, *extras)}
+    wanted = {name: at for name, at in layout.columns.items() if name in ("frame", *layout.form, *extras)}
     reader, splitter = NumberReader(path), _Splitter(path, layout)
     parts: dict[str, list[np.ndarray]] = {name: [np.empty(0)] for name in wanted}
     line_parts = [np.empty(0, np.uint32)]
@@ -66,10 +66,10 @@ def read_table(path: PathLike, extras: Collection[str], progress: Progress = Non
     all_lines = np.concatenate(line_parts)
     frames = _whole_numbers(path, "frame", columns.pop("frame"), all_lines, 0, MAX_FRAME_NUMBER)
     _check_crowding(path, frames, all_lines)
-    places = _corners(layout.place, np.column_stack([columns.pop(name) for name in layout.place]))
+    coordinates = _corners(layout.form, np.column_stack([columns.pop(name) for name in layout.form]))
     if "score" in columns and np.isnan(columns["score"]).all():
         del columns["score"]
-    return Table(path, frames, places, columns, all_lines)
+    return Table(path, frames, coordinates, columns, all_lines)
 
 
 class _Splitter:
@@ -77,7 +77,7 @@ class _Splitter:
 
     def __init__(self, path: PathLike, layout: Layout) -> None:
         self._path, self._layout = path, layout
-        self._needed = 1 + max(layout.columns[name] for name in ("frame", *layout.place))
+        self._needed = 1 + max(layout.columns[name] for name in ("frame", *layout.form))
         if layout.columns.get("score", layout.width) < layout.width:
             self._needed = max(self._needed, layout.columns["score"] + 1)
         self._warned = False
@@ -166,10 +166,10 @@ def _check_crowding(path: PathLike, frames: FloatArray, lines: IntArray) -> None
         raise error_at(path, lines[frames == frame][MAX_DETECTIONS_PER_FRAME], cause)
 
 
-def _corners(form: tuple[str, ...], places: FloatArray) -> FloatArray:
+def _corners(form: tuple[str, ...], coordinates: FloatArray) -> FloatArray:
     with np.errstate(over="ignore", invalid="ignore"):  # the tracker counts broken boxes
         if "center_x" in form:
-            places[:, :2] -= places[:, 2:] / 2
+            coordinates[:, :2] -= coordinates[:, 2:] / 2
         if "width" in form:
-            places[:, 2:] += places[:, :2]
-    return places
+            coordinates[:, 2:] += coordinates[:, :2]
+    return coordinates

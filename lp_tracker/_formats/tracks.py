@@ -55,17 +55,17 @@ def tracks_of(table: Table, frame_rate: float = ASSUMED_FRAME_RATE) -> Tracks:
     """The table's rows, sorted; `rows` gives each one's place in the table."""
     ids = table.ids()
     order = np.lexsort((ids, table.frames))
-    frames, ids, places = table.frames[order], ids[order], table.places[order]
+    frames, ids, coordinates = table.frames[order], ids[order], table.coordinates[order]
     repeats = np.flatnonzero((np.diff(frames) == 0) & (np.diff(ids) == 0)) + 1
     if len(repeats):
         row = repeats[0]
         hint = "; these look like detections, not tracks" if ids[row] == -1 else ""
         raise error_at(table.path, table.lines[order[row]], f"id {ids[row]} appears twice in frame {frames[row]}{hint}")
-    broken = np.flatnonzero(~usable_rows(places.reshape(-1, 2), np.zeros(places.size // 2)))
+    broken = np.flatnonzero(~usable_rows(coordinates.reshape(-1, 2), np.zeros(coordinates.size // 2)))
     if len(broken):
-        line = table.lines[order[broken[0] * 2 // places.shape[1]]]
+        line = table.lines[order[broken[0] * 2 // coordinates.shape[1]]]
         raise error_at(table.path, line, "a position is empty, NaN or infinite")
     scores = table.extras["score"][order] if "score" in table.extras else np.ones(len(order))
     unknown = np.zeros((len(order), 2))
-    boxes, points = (None, places) if table.has_points else (places, None)
+    boxes, points = (None, coordinates) if table.has_points else (coordinates, None)
     return Tracks(frames / frame_rate, frames, ids, scores, order, unknown, unknown, boxes, points)

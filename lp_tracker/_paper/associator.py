@@ -103,8 +103,7 @@ class PaperAssociator:
 
 def _relink(graph: TrackGraph, predecessors: IntArray) -> None:
     (changed,) = np.nonzero(predecessors != graph.chains.links["previous"][: len(predecessors)])
-    if len(changed):
-        graph.relink(predecessors, int(changed[0]))
+    graph.relink(predecessors, int(changed.min(initial=len(predecessors))))
 
 
 def _without_classes(cues: dict[str, Cue]) -> tuple[dict[str, Cue], TextArray | None]:

@@ -1,4 +1,4 @@
-"""Colours, text and shapes. Places are pixels, and may be fractions or lie far outside the image."""
+"""Colours, text and shapes. Positions are pixels, and may be fractions or lie far outside the image."""
 
 import colorsys
 import math
@@ -39,10 +39,10 @@ class View(NamedTuple):
     matrix: FloatArray
     shift: FloatArray
 
-    def __call__(self, places: ArrayLike) -> FloatArray:
+    def __call__(self, positions: ArrayLike) -> FloatArray:
         """Points or boxes, in pixels."""
-        places = np.asarray(places, dtype=float)
-        return (places.reshape(-1, 2) @ self.matrix + self.shift).reshape(places.shape)
+        positions = np.asarray(positions, dtype=float)
+        return (positions.reshape(-1, 2) @ self.matrix + self.shift).reshape(positions.shape)
 
 
 def id_color(track_id: int) -> Color:

@@ -34,7 +34,7 @@ def track_readings(detections: Detections, tracks: Tracks, cue: str | None) -> T
     assert detections.frames is not None
     values = _spelled(detections.cues[cue])
     is_read = np.not_equal(values, np.array(None))
-    places = ground_points(detections) if tracks.boxes is None else coordinates_of(detections)
+    coordinates = ground_points(detections) if tracks.boxes is None else coordinates_of(detections)
     rows_of_frame = rows_by(tracks.frames)
     for frame, rows in rows_by(detections.frames).items():
         if frame not in rows_of_frame or not is_read[rows].any():
@@ -42,7 +42,7 @@ def track_readings(detections: Detections, tracks: Tracks, cue: str | None) -> T
         track_rows = rows_of_frame[frame]
         views = [rows] if detections.cameras is None else [rows[k] for k in rows_by(detections.cameras[rows]).values()]
         for seen in views:
-            closeness = _closeness(places[seen], tracks[track_rows])
+            closeness = _closeness(coordinates[seen], tracks[track_rows])
             first, second = linear_sum_assignment(-closeness)
             kept = (closeness[first, second] > 0) & is_read[seen[first]]
             readings[track_rows[second[kept]]] = values[seen[first[kept]]]
@@ -85,8 +85,8 @@ def _spelled(cue: Cue) -> TextArray:
     return np.array([UNSPELLED, None], dtype=object)[np.isnan(cue).any(axis=1).astype(int)]
 
 
-def _closeness(places: FloatArray, tracks: Tracks) -> FloatArray:
+def _closeness(coordinates: FloatArray, tracks: Tracks) -> FloatArray:
     """Positive where a detection may belong to a track, and 0 elsewhere."""
     if tracks.boxes is not None:
-        return np.fmax(overlaps(places, tracks.boxes) - LEAST_OVERLAP, 0)
-    return np.fmax(GROUND_REACH - np.linalg.norm(places[:, None] - tracks.points, axis=2), 0)
+        return np.fmax(overlaps(coordinates, tracks.boxes) - LEAST_OVERLAP, 0)
+    return np.fmax(GROUND_REACH - np.linalg.norm(coordinates[:, None] - tracks.points, axis=2), 0)

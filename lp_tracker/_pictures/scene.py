@@ -113,14 +113,14 @@ class Scene:
         for rows in self._longest():
             name, color = self._names[rows[-1]], self._color(rows[0])
             size = pen.tag_size(name) + np.array([1, DOT_RADIUS])
-            places = np.clip(pixels[rows[::-1]], size * (0.5, 1), image.shape[1::-1] - size * (0.5, 0))
-            covered = np.zeros(len(places))
+            positions = np.clip(pixels[rows[::-1]], size * (0.5, 1), image.shape[1::-1] - size * (0.5, 0))
+            covered = np.zeros(len(positions))
             for other, other_size in taken:
-                covered += (np.abs(places - other) < (size + other_size) / 2).all(axis=1)
-            place = places[covered.argmin()]
-            pen.dot(image, place, DOT_RADIUS / 2, color)
-            pen.tag(image, name, place - (0, DOT_RADIUS / 2), color)
-            taken.append((place, size))
+                covered += (np.abs(positions - other) < (size + other_size) / 2).all(axis=1)
+            position = positions[covered.argmin()]
+            pen.dot(image, position, DOT_RADIUS / 2, color)
+            pen.tag(image, name, position - (0, DOT_RADIUS / 2), color)
+            taken.append((position, size))
 
     def _names_so_far(self) -> list[str]:
         """Each row's id, with what has been read of it most often up to that frame."""

@@ -84,22 +84,22 @@ def _draw_cameras(image: Image, view: View, rig: "Rig") -> None:
     wedge = 20 * np.array([0, 1 + 0.45j, 1 - 0.45j, 0])  # pixels, as complex numbers, which turn by a product
     labels: list[tuple[FloatArray, list[str]]] = []
     for name, camera in rig.cameras.items():
-        place = view(camera.position[:2])
+        position = view(camera.position[:2])
         width, height = camera.image_size
-        ahead = view(camera.to_ground([[width / 2, height / 2], [width / 2, height]])) - place
+        ahead = view(camera.to_ground([[width / 2, height / 2], [width / 2, height]])) - position
         direction = np.exp(1j * np.angle(next((complex(*way) for way in ahead if np.isfinite(way).all()), 1)))
         inset = np.array([pen.text_width(name) / 2 + pen.TEXT_HEIGHT, 2 * pen.TEXT_HEIGHT])
-        place = np.clip(place, inset, image.shape[1::-1] - inset)
+        position = np.clip(position, inset, image.shape[1::-1] - inset)
         corners = wedge * direction
-        pen.line(image, place + np.column_stack([corners.real, corners.imag]), pen.INK)
-        place[1] -= np.copysign(pen.TEXT_HEIGHT + 2, direction.imag)
-        near = next((names for other, names in labels if (np.abs(other - place) < inset).all()), None)
+        pen.line(image, position + np.column_stack([corners.real, corners.imag]), pen.INK)
+        position[1] -= np.copysign(pen.TEXT_HEIGHT + 2, direction.imag)
+        near = next((names for other, names in labels if (np.abs(other - position) < inset).all()), None)
         if near is None:
-            labels.append((place, [name]))
+            labels.append((position, [name]))
         else:
             near.append(name)
-    for place, names in labels:
-        pen.text(image, ", ".join(names), place, pen.INK, align=0.5)
+    for position, names in labels:
+        pen.text(image, ", ".join(names), position, pen.INK, align=0.5)
 
 
 def _fitted(size: FloatArray) -> np.ndarray:

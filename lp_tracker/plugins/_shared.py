@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
-from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.errors import InputError, how_to_install, log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
 from lp_tracker._formats.settings import load_config
 from lp_tracker._settings.config import Config
@@ -22,7 +22,7 @@ def importing_host(extra: str, *modules: str) -> Iterator[None]:
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] not in modules:
             raise
-        message = f"this plugin needs {error.name}: in a clone of lp_tracker, run pip install '.[{extra}]'"
+        message = f"this plugin needs {error.name}: {how_to_install(extra)}"
         raise ModuleNotFoundError(message, name=error.name) from None
 
 

@@ -50,7 +50,7 @@ class LabelPropagationTracker(BaseTracker):
     tracker_id = "lp"
 
     last_step: lp.Step | None
-    _anchor: float  # the last timestamp
+    _origin: float  # the last timestamp
     _count: int  # updates without a timestamp since then
 
     def __init__(
@@ -76,12 +76,12 @@ class LabelPropagationTracker(BaseTracker):
         back by more than the `late_tolerance` setting raises `TimeJumpError`.
         """
         detections = _as_detections(detections)
-        anchor, count = self._anchor, self._count + 1
+        origin, count = self._origin, self._count + 1
         if timestamp is None:
             self._rate = self._rate or assume_frame_rate(_RATE_REMEDY)
-            time = anchor + count / self._rate
+            time = origin + count / self._rate
         else:
-            time = anchor = _as_time(timestamp)
+            time = origin = _as_time(timestamp)
             count = 0
         if np.isfinite(time):
             cues = _cues_of(detections.data, self._cue_keys) | _color_of(detections, frame, self._config)
@@ -92,7 +92,7 @@ class LabelPropagationTracker(BaseTracker):
                 _warn_of_absent(self._unseen_keys, detections.data)
                 self._unseen_keys = set()
             if not step.dropped:
-                self._anchor, self._count, self.last_step = anchor, count, step
+                self._origin, self._count, self.last_step = origin, count, step
                 return _with_ids(detections, step.ids)
         warnings.warn(f"timestamp {time} does not follow the last one; the frame was skipped", stacklevel=2)
         return _with_ids(detections, np.full(len(detections), -1))
@@ -100,7 +100,7 @@ class LabelPropagationTracker(BaseTracker):
     def reset(self) -> None:
         """Forget every track, as between two videos."""
         self._tracker.reset()
-        self._anchor, self._count, self.last_step = 0.0, 0, None
+        self._origin, self._count, self.last_step = 0.0, 0, None
 
     @property
     def tracks(self) -> list[_Tracklet]:  # type: ignore[override]
@@ -111,7 +111,7 @@ class LabelPropagationTracker(BaseTracker):
 
     @property
     def identities(self) -> Mapping[int, Identity]:
-        """Who each id is: its majority class, and its pooled reading of each categorical cue."""
+        """Who each id is: its majority class, and its combined reading of each categorical cue."""
         return self._tracker.identities
 
 

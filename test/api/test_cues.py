@@ -157,9 +157,9 @@ def test_explanations_name_each_graph():
     scene = returning()
     result = scene.track(cues={"number": read_in_bursts(scene, ["7", "9", "11", "4"])})
     mine, other = (np.flatnonzero(scene.who == who) for who in (0, 1))
-    near, afar = result.explain(mine[30], mine[31]), result.explain(mine[70], mine[80])
+    near, distant = result.explain(mine[30], mine[31]), result.explain(mine[70], mine[80])
     assert near.same_id and near.evidence["motion"] > 5
-    assert afar.same_id and afar.evidence["motion"] == 0 and afar.evidence["number"] > 2.5
+    assert distant.same_id and distant.evidence["motion"] == 0 and distant.evidence["number"] > 2.5
     assert result.explain(mine[70], other[80]).evidence["number"] < -2.5
     assert result.explain(mine[0], other[0]).evidence["exclusion"] == -np.inf
     with pytest.raises(ValueError, match="no row"):

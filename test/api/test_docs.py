@@ -23,6 +23,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
         exec(compile(example, str(page), "exec"), names)
 
 
+def test_nothing_installs_the_project_by_a_name_that_no_index_has():
+    texts = [*PAGES, *(ROOT / "lp_tracker").rglob("*.py"), *(ROOT / "lp_tracker_ros").rglob("*.py")]
+    assert not [path.name for path in texts if re.search(r"pip install ['\"]?lp.tracker", path.read_text())]
+
+
 def test_links_lead_to_files():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())]
     assert links

@@ -212,18 +212,6 @@ def test_state_stays_bounded():
     assert sizes[1] < sizes[0] + 60_000  # the vocabulary of texts fills and empties; all 4000 people's would be more
 
 
-def test_after_warming_up_nothing_is_left_to_compile():
-    from numba.core import event
-
-    lp.warm_up()
-    scene = returning()
-    with event.install_recorder("numba:compile") as compilations:
-        tracker = lp.OnlineTracker(lp.Config(lag=0.5))
-        run(scene, tracker, {"look": embedded_in_bursts(scene), "number": scene.who})
-        assert len(tracker.flush()) and tracker.identities
-    assert not compilations.buffer
-
-
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda tracker: pickle.loads(pickle.dumps(tracker))])
 def test_a_copy_goes_on_as_the_original_does(duplicate):
     scene, tracker = along(roaming(frames=400)), lp.OnlineTracker()

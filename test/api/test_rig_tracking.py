@@ -10,8 +10,8 @@ PATHS = strolls()
 both_modes = pytest.mark.parametrize("mode", ["offline", "online"])
 
 
-def track(shots, rig=None, mode="offline", settings=None, **columns):
-    detections, people = recording(shots, rig or rig_of(), **columns)
+def track(camera_frames, rig=None, mode="offline", settings=None, **columns):
+    detections, people = recording(camera_frames, rig or rig_of(), **columns)
     return lp.track(detections, lp.Config(mode=mode, **(settings or {}))), people
 
 
@@ -72,15 +72,17 @@ def test_a_camera_that_plainly_disagrees_is_named_and_spoils_no_other(mode, capl
 @both_modes
 def test_hidden_feet_and_boxes_in_the_sky_make_no_ghosts(mode):
     low = {name: view._replace(position=(*view.position[:2], 3)) for name, view in CORNERS.items()}
-    shots = []
-    for shot in film(PATHS, low):
-        boxes = shot.boxes.copy()
+    camera_frames = []
+    for camera_frame in film(PATHS, low):
+        boxes = camera_frame.boxes.copy()
         for box in boxes:  # the detector draws only what a nearer person leaves visible
-            shared = np.minimum(box[2], shot.boxes[:, 2]) - np.maximum(box[0], shot.boxes[:, 0])
-            if ((shared > 0.6 * (box[2] - box[0])) & (shot.boxes[:, 3] > box[3] + 5)).any():
+            shared = np.minimum(box[2], camera_frame.boxes[:, 2]) - np.maximum(box[0], camera_frame.boxes[:, 0])
+            if ((shared > 0.6 * (box[2] - box[0])) & (camera_frame.boxes[:, 3] > box[3] + 5)).any():
                 box[3] -= 0.4 * (box[3] - box[1])
-        shots.append(shot._replace(boxes=np.vstack([boxes, [600, 5, 630, 95]]), people=np.append(shot.people, 9)))
-    result, people = track(shots, rig_of(low), mode)
+        camera_frames.append(
+            camera_frame._replace(boxes=np.vstack([boxes, [600, 5, 630, 95]]), people=np.append(camera_frame.people, 9))
+        )
+    result, people = track(camera_frames, rig_of(low), mode)
     assert len(set(result.tracks.ids)) == 5 and (result.ids[people == 9] == -1).all()
     assert purity(result.ids[people < 9], people[people < 9]) > 0.97
 
@@ -88,20 +90,27 @@ def test_hidden_feet_and_boxes_in_the_sky_make_no_ghosts(mode):
 @both_modes
 def test_what_only_one_camera_sees_in_plain_view_of_the_others_is_no_target(mode):
     poster = CORNERS["sw"].boxes([[5, 4.5]], 1.7)
-    shots = [
-        shot._replace(boxes=np.vstack([shot.boxes, poster]), people=np.append(shot.people, 9))
-        if shot.camera == "sw" and shot.time > 15
-        else shot
-        for shot in film(PATHS, seconds=20)
+    camera_frames = [
+        camera_frame._replace(boxes=np.vstack([camera_frame.boxes, poster]), people=np.append(camera_frame.people, 9))
+        if camera_frame.camera == "sw" and camera_frame.time > 15
+        else camera_frame
+        for camera_frame in film(PATHS, seconds=20)
     ]
-    result, people = track(shots, mode=mode)
+    result, people = track(camera_frames, mode=mode)
     assert (result.ids[people == 9] == -1).mean() > 0.8 and len(set(result.tracks.ids)) == 5
 
 
 @both_modes
 def test_cameras_may_differ_in_rate_and_phase_and_fall_silent(mode):
-    shots = film(PATHS, clocks={"se": (25, 0.013), "ne": (4, 0.07), "nw": (10, 0.05)})
-    result, people = track([shot for shot in shots if shot.camera != "se" or not 4 < shot.time < 8], mode=mode)
+    camera_frames = film(PATHS, clocks={"se": (25, 0.013), "ne": (4, 0.07), "nw": (10, 0.05)})
+    result, people = track(
+        [
+            camera_frame
+            for camera_frame in camera_frames
+            if camera_frame.camera != "se" or not 4 < camera_frame.time < 8
+        ],
+        mode=mode,
+    )
     assert purity(result.ids, people) > 0.97 and len(set(result.tracks.ids)) == 5
     assert np.percentile(ground_errors(result.tracks), 95) < 0.2
     for tracks in (result.tracks, *result.camera_tracks.values()):
@@ -110,11 +119,13 @@ def test_cameras_may_differ_in_rate_and_phase_and_fall_silent(mode):
 
 @both_modes
 def test_a_cue_read_in_one_camera_names_the_person_in_all(mode):
-    shots = film(PATHS)
+    camera_frames = film(PATHS)
     numbers = [
-        f"n{person}" if shot.camera == "sw" and 3 < shot.time < 4 else None for shot in shots for person in shot.people
+        f"n{person}" if camera_frame.camera == "sw" and 3 < camera_frame.time < 4 else None
+        for camera_frame in camera_frames
+        for person in camera_frame.people
     ]
-    result, people = track(shots, mode=mode, cues={"number": numbers})
+    result, people = track(camera_frames, mode=mode, cues={"number": numbers})
     rows = result.camera_tracks["ne"].rows
     rows = rows[rows >= 0]
     names = [result.identities[identity].readings["number"].value for identity in result.ids[rows]]
@@ -124,9 +135,13 @@ def test_a_cue_read_in_one_camera_names_the_person_in_all(mode):
 def two_rooms(paths, mode, numbers):
     """The ids at the end of the first view and at the end of the second, by person."""
     views = {"hall": View((4, -7, 5), (4, 2)), "yard": View((44, -7, 5), (44, 2))}
-    shots = film(paths, views, seconds=30, missed=0)
-    readings = [numbers[person] if shot.time % 2 < 0.5 else None for shot in shots for person in shot.people]
-    detections, people = recording(shots, rig_of(views), cues={"number": readings})
+    camera_frames = film(paths, views, seconds=30, missed=0)
+    readings = [
+        numbers[person] if camera_frame.time % 2 < 0.5 else None
+        for camera_frame in camera_frames
+        for person in camera_frame.people
+    ]
+    detections, people = recording(camera_frames, rig_of(views), cues={"number": readings})
     ids = lp.track(detections, lp.Config(mode=mode)).ids
     rows = [[np.flatnonzero((detections.cameras == name) & (people == person)) for person in (0, 1)] for name in views]
     return [[ids[each[3 * len(each) // 4]] for each in of_view] for of_view in rows]
@@ -156,9 +171,9 @@ def test_targets_well_outside_the_area_are_ignored():
 @both_modes
 def test_a_model_rig_needs_only_the_targets_height(mode):
     small = {name: View(np.divide(view.position, 10), np.divide(view.target, 10)) for name, view in CORNERS.items()}
-    shots = film(PATHS, seconds=5)
-    expected, _ = track(shots, mode=mode)
-    result, _ = track(shots, rig_of(small), mode, {"target_height": 0.17})
+    camera_frames = film(PATHS, seconds=5)
+    expected, _ = track(camera_frames, mode=mode)
+    result, _ = track(camera_frames, rig_of(small), mode, {"target_height": 0.17})
     np.testing.assert_array_equal(result.ids, expected.ids)
     np.testing.assert_allclose(10 * result.tracks.points, expected.tracks.points, atol=0.02)
 
@@ -188,11 +203,13 @@ def test_explain_and_refusals():
 
 @both_modes
 def test_embeddings_and_classes_from_several_cameras_are_pooled(mode):
-    shots, random = film(PATHS), np.random.default_rng(0)
-    people = np.concatenate([shot.people for shot in shots])
+    camera_frames, random = film(PATHS), np.random.default_rng(0)
+    people = np.concatenate([camera_frame.people for camera_frame in camera_frames])
     looks = random.normal(random.normal(size=(5, 16))[people], 0.2)
     looks[random.random(len(people)) < 0.7] = np.nan
-    result, _ = track(shots, mode=mode, cues={"look": looks}, classes=np.where(people == 0, "referee", "player"))
+    result, _ = track(
+        camera_frames, mode=mode, cues={"look": looks}, classes=np.where(people == 0, "referee", "player")
+    )
     assert purity(result.ids, people) > 0.98
     assert result.identities[result.ids[people == 0][-1]].class_name == "referee"
     assert result.fitted["look separation (deviations)"] > 3

@@ -27,10 +27,10 @@ def test_boxes_that_never_overlap_from_frame_to_frame(mode, people, heights_a_fr
 
 
 @both_modes
-@pytest.mark.parametrize("jolts", [slice(None), slice(10, None, 20)], ids=["shaking", "jolting"])
-def test_an_unsteady_camera(mode, jolts):
+@pytest.mark.parametrize("jumps", [slice(None), slice(10, None, 20)], ids=["shaking", "jumping"])
+def test_an_unsteady_camera(mode, jumps):
     steps = np.zeros((100, 1, 2))
-    steps[jolts] = np.random.default_rng(0).normal(0, 1.5, steps[jolts].shape)
+    steps[jumps] = np.random.default_rng(0).normal(0, 1.5, steps[jumps].shape)
     scene = along(roaming(20) + steps.cumsum(0))
     assert scene.held(scene.track(mode).ids) > 0.97
     assert scene.held(scene.track(mode, camera_motion=False).ids) < 0.8

@@ -12,11 +12,11 @@ import lp_tracker as lp
 def entry(request, tmp_path):
     paths = (tmp_path / f"bag{number}" for number in itertools.count())
 
-    def track(shots, **settings):
+    def track(camera_frames, **settings):
         config = lp.Config(mode=request.param, **settings)
-        result = lp.track(lp.read(record(next(paths), messages_of(shots)), config), config)
-        assert (result.tracks.frames <= len(shots)).all() and (result.tracks.ids > 0).all()
-        frames = (result.tracks[result.tracks.frames == number + 1] for number in range(len(shots)))
+        result = lp.track(lp.read(record(next(paths), messages_of(camera_frames)), config), config)
+        assert (result.tracks.frames <= len(camera_frames)).all() and (result.tracks.ids > 0).all()
+        frames = (result.tracks[result.tracks.frames == number + 1] for number in range(len(camera_frames)))
         return [
             Answer(
                 frame.ids.tolist(),
@@ -53,6 +53,6 @@ def test_two_bags_in_one_run_are_tracked_apart_and_fit_trackeval(tmp_path):
 
 
 def test_many_short_tracks_each_get_an_id(tmp_path):
-    shots = [shot for visit in range(40) for shot in walking(2, 25, start=1 + 150 * visit)]
-    result = lp.track(lp.read(record(tmp_path / "bag", messages_of(shots))))
+    camera_frames = [camera_frame for visit in range(40) for camera_frame in walking(2, 25, start=1 + 150 * visit)]
+    result = lp.track(lp.read(record(tmp_path / "bag", messages_of(camera_frames))))
     assert np.bincount(result.ids).tolist() == [0] + [25] * 80

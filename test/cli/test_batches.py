@@ -181,4 +181,4 @@ def test_a_scheduler_that_goes_away_fails_the_inputs_that_it_held(monkeypatch):
 def test_without_dask_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     done = run("track", "a", "-o", "out", "--cluster", "unused")
-    assert done == (2, "", ["error: --cluster needs Dask: pip install 'lp_tracker[cluster]'"])
+    assert done == (2, "", ["error: --cluster needs Dask: in a clone of lp_tracker, run pip install '.[cluster]'"])

@@ -15,14 +15,19 @@ MARKS = np.array([[0.0, 0, 0], [10, 0, 0], [10, 8, 0], [0, 8, 0], [5, 3, 0]])
 @pytest.fixture
 def hall(tmp_path):
     folder, paths, cameras = tmp_path / "hall 12:00", strolls(count=3), {}
-    shots = film(paths, seconds=SECONDS, rate=RATE)
+    camera_frames = film(paths, seconds=SECONDS, rate=RATE)
     for name, view in CORNERS.items():
         pairs = np.stack([view.pixels(MARKS), MARKS[:, :2]], axis=1)
         cameras[name] = {"image_size": SIZE.tolist(), "points": pairs.round(2).tolist()}
-        own = [(round(shot.time * RATE), box) for shot in shots if shot.camera == name for box in shot.boxes]
+        own = [
+            (round(camera_frame.time * RATE), box)
+            for camera_frame in camera_frames
+            if camera_frame.camera == name
+            for box in camera_frame.boxes
+        ]
         write(folder / name / "det/det.txt", as_text([[frame, *box] for frame, box in own], "frame,x1,y1,x2,y2"))
     write(folder / "rig.yaml", yaml.safe_dump({"frame_rate": RATE, "area": [0, 0, 10, 8], "cameras": cameras}))
-    truth = [[n, id, *place] for n in range(1, SECONDS * RATE + 1) for id, place in enumerate(paths(n / RATE))]
+    truth = [[n, id, *position] for n in range(1, SECONDS * RATE + 1) for id, position in enumerate(paths(n / RATE))]
     write(folder / "gt/ground.csv", as_text(truth, "frame,id,x,y"))
     return folder
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 import yaml
-from bag_scenes import Shot, messages_of, record, walking
+from bag_scenes import CameraFrame, messages_of, record, walking
 from file_scenes import run
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Writer
 
@@ -151,8 +151,8 @@ def test_a_compressed_bag_with_service_events(tmp_path, mode):
         events = writer.add_connection("/add/_service_event", "demo/srv/Add_Event", msgdef="int8 a\n---\n", rihs01="x")
         writer.write(events, 1, b"\0\1\0\0\0")
         topic = writer.add_connection("/yolo/output", codec.DETECTIONS_2D, typestore=codec.typestore())
-        for shot in walking():
-            writer.write(topic, shot.stamp, codec.encode(shot.detections()))
+        for camera_frame in walking():
+            writer.write(topic, camera_frame.stamp, codec.encode(camera_frame.detections()))
     assert len(lp.read(tmp_path / "bag")) == 150
 
 
@@ -234,8 +234,10 @@ def test_cameras_are_found_by_the_rig_file_and_a_topic_picks_one(tmp_path, caplo
 
 
 def test_zero_stamps_take_the_time_of_recording(tmp_path, caplog):
-    shots = [Shot(0, shot.boxes, numbers={0: str(index)}) for index, shot in enumerate(walking(1, 4))]
-    read = lp.read(record(tmp_path / "bag", messages_of(shots)))
+    camera_frames = [
+        CameraFrame(0, camera_frame.boxes, numbers={0: str(index)}) for index, camera_frame in enumerate(walking(1, 4))
+    ]
+    read = lp.read(record(tmp_path / "bag", messages_of(camera_frames)))
     np.testing.assert_allclose(read.times, [0, 0.04, 0.08, 0.12])
     assert read.cues["number"].values.tolist() == ["0", "1", "2", "3"]
     assert "/detections: zero stamps" in caplog.text
@@ -249,27 +251,28 @@ def test_a_reading_belongs_to_the_box_that_contains_it():
 
 
 def test_wrong_shaped_cues_are_counted_and_the_rest_is_kept(tmp_path, caplog):
-    shots = walking(2, 5)
+    camera_frames = walking(2, 5)
     shapes = [(2, 4), (3, 4), (2, 4), (2, 5)]
     cues = [
-        ("/cues/look", shot.time, vectors_message(codec.new_header(shot.stamp, ""), np.ones(shape)))
-        for shot, shape in zip(shots, shapes, strict=False)
+        ("/cues/look", camera_frame.time, vectors_message(codec.new_header(camera_frame.stamp, ""), np.ones(shape)))
+        for camera_frame, shape in zip(camera_frames, shapes, strict=False)
     ]
-    read = lp.read(record(tmp_path / "bag", messages_of(shots) + cues))
+    read = lp.read(record(tmp_path / "bag", messages_of(camera_frames) + cues))
     assert np.isfinite(read.cues["look"]).all(axis=1)[::2].tolist() == [True, False, True, False, False]
     assert "/cues/look: a vector cue has 3 rows for 2 detections (1 of 4 messages)" in caplog.text
     assert "1 messages differ in shape" in caplog.text
 
 
 def test_colour_comes_from_the_bags_images(tmp_path):
-    shots, picture = walking(2, 3), np.random.default_rng(0).integers(0, 256, (240, 400, 3), np.uint8)
+    camera_frames, picture = walking(2, 3), np.random.default_rng(0).integers(0, 256, (240, 400, 3), np.uint8)
     images = [
-        ("/camera/image_raw", 0, image_message(picture, "bgr8", codec.new_header(shot.stamp, ""))) for shot in shots[1:]
+        ("/camera/image_raw", 0, image_message(picture, "bgr8", codec.new_header(camera_frame.stamp, "")))
+        for camera_frame in camera_frames[1:]
     ]
     config = lp.Config(color=True)
-    read = lp.read(record(tmp_path / "bag", messages_of(shots, "/yolo") + images), config)
+    read = lp.read(record(tmp_path / "bag", messages_of(camera_frames, "/yolo") + images), config)
     assert np.isnan(read.cues["color"][:2]).all()
-    np.testing.assert_array_equal(read.cues["color"][4:], color_cue(picture, shots[2].boxes, config))
+    np.testing.assert_array_equal(read.cues["color"][4:], color_cue(picture, camera_frames[2].boxes, config))
 
 
 BLUE, GREEN, RED = 40, 120, 200
@@ -314,26 +317,28 @@ def test_planar_grey_and_compressed_images():
             bgr_of(bad)
 
 
-def tracks_messages(shots, ids):
+def tracks_messages(camera_frames, ids):
     return [
         (
             "/tracks",
-            shot.time,
-            boxes_message(codec.new_header(shot.stamp, ""), np.array(shot.boxes), np.ones(3), "aaa", ids),
+            camera_frame.time,
+            boxes_message(
+                codec.new_header(camera_frame.stamp, ""), np.array(camera_frame.boxes), np.ones(3), "aaa", ids
+            ),
         )
-        for shot in shots
+        for camera_frame in camera_frames
     ]
 
 
 def test_eval_scores_a_recorded_topic_and_a_lost_answer_shifts_no_other(tmp_path):
-    shots = walking()
+    camera_frames = walking()
     rows = [
         (n, i + 1, x, y, r - x, b - y, 1, 1, 1)
-        for n, s in enumerate(shots, 1)
+        for n, s in enumerate(camera_frames, 1)
         for i, (x, y, r, b) in enumerate(s.boxes)
     ]
     np.savetxt(tmp_path / "gt.txt", rows, delimiter=",")
-    bag = record(tmp_path / "bag", messages_of(shots) + tracks_messages(shots[10:], ["12", "5", ""]))
+    bag = record(tmp_path / "bag", messages_of(camera_frames) + tracks_messages(camera_frames[10:], ["12", "5", ""]))
     tracks = read_bag_tracks(bag)
     assert tracks.frames[:3].tolist() == [11, 11, 12] and set(tracks.ids) == {5, 12}
     scores = json.loads(run("eval", tmp_path / "gt.txt", bag, "--json").output)
@@ -349,7 +354,10 @@ def test_tracks_alone_are_numbered_by_message_and_ids_may_be_text(tmp_path):
 
 
 def test_a_rigs_ground_tracks_are_the_last_answer_of_each_frame(tmp_path):
-    left, right = walking(1, 3), [Shot(shot.time + 0.01, shot.boxes) for shot in walking(1, 3)]
+    left, right = (
+        walking(1, 3),
+        [CameraFrame(camera_frame.time + 0.01, camera_frame.boxes) for camera_frame in walking(1, 3)],
+    )
     answers = [
         (
             "/tracks_3d",

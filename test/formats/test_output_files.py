@@ -20,12 +20,12 @@ EARLIER = {"a.txt": b"earlier tracks\n", "a.identities.csv": b"earlier identitie
 REWRITE = "write_files(sys.argv[1], {'a.txt': b'new', 'a.identities.csv': b'x' * 100_000})"
 
 
-def tracks_of(frames, ids, **places):
+def tracks_of(frames, ids, **coordinates):
     count = len(frames)
     zeros = np.zeros((count, 2))
-    places = {name: np.array(values, float) for name, values in places.items()}
+    coordinates = {name: np.array(values, float) for name, values in coordinates.items()}
     return Tracks(
-        zeros[:, 0], np.array(frames), np.array(ids), np.full(count, 0.5), np.arange(count), zeros, zeros, **places
+        zeros[:, 0], np.array(frames), np.array(ids), np.full(count, 0.5), np.arange(count), zeros, zeros, **coordinates
     )
 
 

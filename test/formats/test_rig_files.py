@@ -45,13 +45,13 @@ def write_rig(folder, cameras, clocks=None):
         "distortion_coefficients": {"rows": 1, "cols": 5, "data": list(VIEWS["nw"].distortion)},
     }
     write(folder / "nw.yaml", yaml.safe_dump(lens))
-    shots = film(PATHS, VIEWS, seconds=6, clocks=clocks)
+    camera_frames = film(PATHS, VIEWS, seconds=6, clocks=clocks)
     for name in VIEWS:
-        own = enumerate((shot for shot in shots if shot.camera == name), 1)
+        own = enumerate((camera_frame for camera_frame in camera_frames if camera_frame.camera == name), 1)
         rows = [
             (frame, person, *box[:2], *(box[2:] - box[:2]), 0.9)
-            for frame, shot in own
-            for person, box in zip(shot.people, shot.boxes, strict=True)
+            for frame, camera_frame in own
+            for person, box in zip(camera_frame.people, camera_frame.boxes, strict=True)
         ]
         write(folder / name / "det/det.txt", as_text(rows))
         if name == "se":

@@ -35,8 +35,10 @@ def scene(*walks, scale=None, **columns):
     centers = centers + np.random.default_rng(0).normal(0, 0.5, centers.shape)
     cues = {name: list(map(column, frames, targets)) for name, column in columns.items()}
     given = {name: cues.pop(name, None) for name in ("scores", "classes")}
-    place = {"points": centers * scale} if scale else {"boxes": np.hstack([centers - HALF_BOX, centers + HALF_BOX])}
-    return lp.Detections(frames / RATE, cues=cues, frame_rate=RATE, **place, **given), targets
+    coordinates = (
+        {"points": centers * scale} if scale else {"boxes": np.hstack([centers - HALF_BOX, centers + HALF_BOX])}
+    )
+    return lp.Detections(frames / RATE, cues=cues, frame_rate=RATE, **coordinates, **given), targets
 
 
 def solved(ids, targets):
@@ -280,3 +282,11 @@ def test_pets_is_tracked_and_color_helps(data):
     )
     assert plain["MOTA"] > 80 and plain["switches"] < 30
     assert colored["MOTA"] > plain["MOTA"] and colored["switches"] < plain["switches"] / 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "ids"), [({}, 4), ({"roster": ("7", "9"), "roster_cues": ("cue",)}, 2), ({"max_identities": 2}, 2)]
+)
+def test_only_a_roster_or_a_cap_reaches_beyond_the_cue_memory(settings, ids):
+    detections, _ = swapped_while_hidden("number", hidden=280)
+    assert len(set(lp.track(detections, paper(mode="online", lag=2, **settings)).ids) - {-1}) == ids

@@ -27,27 +27,32 @@ from lp_tracker.plugins import _trackers_command  # noqa: E402
 from lp_tracker.plugins.roboflow import LabelPropagationTracker, track_clip  # noqa: E402
 
 
-def as_sv(shot):
-    if not shot.who:
+def as_sv(camera_frame):
+    if not camera_frame.who:
         return sv.Detections.empty()
-    data = {"who": shot.who} | ({"number": shot.numbers} if any(shot.numbers) else {})
-    detections = sv.Detections(np.zeros_like(shot.boxes), confidence=shot.scores, class_id=shot.classes, data=data)
-    detections.xyxy = shot.boxes  # supervision refuses NaN only when it is built
+    data = {"who": camera_frame.who} | ({"number": camera_frame.numbers} if any(camera_frame.numbers) else {})
+    detections = sv.Detections(
+        np.zeros_like(camera_frame.boxes), confidence=camera_frame.scores, class_id=camera_frame.classes, data=data
+    )
+    detections.xyxy = camera_frame.boxes  # supervision refuses NaN only when it is built
     return detections
 
 
-def cue_keys(shots):
-    return ["number"] if any(any(shot.numbers) for shot in shots) else []
+def cue_keys(camera_frames):
+    return ["number"] if any(any(camera_frame.numbers) for camera_frame in camera_frames) else []
 
 
-def online(shots, start=0.0, **settings):
-    tracker = LabelPropagationTracker(cue_keys=cue_keys(shots), config=settings)
-    return [tracker.update(as_sv(shot), timestamp=start + shot.frame / RATE).tracker_id for shot in shots]
+def online(camera_frames, start=0.0, **settings):
+    tracker = LabelPropagationTracker(cue_keys=cue_keys(camera_frames), config=settings)
+    return [
+        tracker.update(as_sv(camera_frame), timestamp=start + camera_frame.frame / RATE).tracker_id
+        for camera_frame in camera_frames
+    ]
 
 
-def offline(shots, start=0.0, **settings):
-    times = [start + shot.frame / RATE for shot in shots]
-    clip = track_clip(map(as_sv, shots), cue_keys=cue_keys(shots), config=settings, timestamps=times)
+def offline(camera_frames, start=0.0, **settings):
+    times = [start + camera_frame.frame / RATE for camera_frame in camera_frames]
+    clip = track_clip(map(as_sv, camera_frames), cue_keys=cue_keys(camera_frames), config=settings, timestamps=times)
     return [detections.tracker_id for detections in clip]
 
 
@@ -57,8 +62,8 @@ class TestUserProblems(UserProblems):
         return request.param
 
     def test_epoch_times_give_the_same_ids(self, track):
-        shots = hidden_for_ten_seconds()
-        assert np.array_equal(np.concatenate(track(shots)), np.concatenate(track(shots, start=1.7e9)))
+        camera_frames = hidden_for_ten_seconds()
+        assert np.array_equal(np.concatenate(track(camera_frames)), np.concatenate(track(camera_frames, start=1.7e9)))
 
 
 @pytest.mark.parametrize("empty", [None, [], np.empty((0, 4)), np.array([[]]), sv.Detections.empty()])
@@ -73,7 +78,7 @@ def test_every_form_of_an_empty_frame(empty):
 
 
 def test_rows_masks_and_data_stay_in_order_and_the_input_is_untouched():
-    clip = [as_sv(shot) for shot in film(range(1, 12), walkers)]
+    clip = [as_sv(camera_frame) for camera_frame in film(range(1, 12), walkers)]
     for detections in clip:
         detections.mask, detections.metadata = np.eye(3, dtype=bool)[:, None], {"camera": "left"}
     tracker = LabelPropagationTracker(RATE)
@@ -91,8 +96,8 @@ def test_tracked_objects_coast_and_identities_name_the_majority_class():
         return {"car": (2 * frame, 100, "7", 7 if 30 < frame < 35 else 2), "post": (600, 100)}
 
     tracker = LabelPropagationTracker(RATE, cue_keys="number")
-    for shot in film(range(1, 40), targets):
-        track_id = tracker.update(as_sv(shot)).tracker_id[shot.who.index("car")]
+    for camera_frame in film(range(1, 40), targets):
+        track_id = tracker.update(as_sv(camera_frame)).tracker_id[camera_frame.who.index("car")]
     assert tracker.identities[track_id].class_name == "2"
     assert tracker.identities[track_id].readings["number"].value == "7"
     tracker.update(sv.Detections.empty())
@@ -101,83 +106,85 @@ def test_tracked_objects_coast_and_identities_name_the_majority_class():
 
 
 def test_a_clip_as_tracks_has_its_gaps_filled_and_names_its_rows():
-    shots = film(range(1, 40), lambda frame: {} if frame in (20, 21) else walkers(frame))
-    clip = track_clip(map(as_sv, shots), RATE, as_tracks=True)
+    camera_frames = film(range(1, 40), lambda frame: {} if frame in (20, 21) else walkers(frame))
+    clip = track_clip(map(as_sv, camera_frames), RATE, as_tracks=True)
     assert [tracked.tracker_id.tolist() for tracked in clip] == [[1, 2, 3]] * 39
     assert clip[19].data["row"].tolist() == [-1] * 3 and clip[19].class_id.tolist() == [0] * 3
     assert np.allclose(clip[19].xyxy[:, 0], 140, atol=2)
-    assert np.allclose(clip[30].xyxy, shots[30].boxes[clip[30].data["row"]], atol=3)
+    assert np.allclose(clip[30].xyxy, camera_frames[30].boxes[clip[30].data["row"]], atol=3)
 
 
 def test_only_named_keys_are_cues_and_a_misspelt_one_is_reported(caplog):
-    shots = hidden_for_ten_seconds()
+    camera_frames = hidden_for_ten_seconds()
     tracker = LabelPropagationTracker(RATE, cue_keys="nubmer")
-    ids = [tracker.update(as_sv(shot)).tracker_id for shot in shots]
-    assert ids_of("hidden", shots[:70], ids[:70]).isdisjoint(ids_of("hidden", shots[-25:], ids[-25:]))
+    ids = [tracker.update(as_sv(camera_frame)).tracker_id for camera_frame in camera_frames]
+    assert ids_of("hidden", camera_frames[:70], ids[:70]).isdisjoint(ids_of("hidden", camera_frames[-25:], ids[-25:]))
     assert caplog.text.count("has no 'nubmer'") == 1
 
 
 def test_confidences_weigh_the_readings():
     tracker = LabelPropagationTracker(RATE, cue_keys="number")
-    for shot in film(range(1, 40), lambda frame: {0: (2 * frame, 100, "1" if frame % 3 else "7")}):
-        detections = as_sv(shot)
-        detections.data["number_confidence"] = np.array([0.99 if shot.numbers == ["7"] else 0.02])
+    for camera_frame in film(range(1, 40), lambda frame: {0: (2 * frame, 100, "1" if frame % 3 else "7")}):
+        detections = as_sv(camera_frame)
+        detections.data["number_confidence"] = np.array([0.99 if camera_frame.numbers == ["7"] else 0.02])
         (track_id,) = tracker.update(detections).tracker_id
     assert tracker.identities[track_id].readings["number"].value == "7"
 
 
 def test_a_clips_embeddings_may_be_absent_from_some_frames():
-    shots, random = hidden_for_ten_seconds(), np.random.default_rng(0)
-    looks = {name: random.normal(size=16) for name in shots[0].who}
-    clip = [as_sv(shot) for shot in shots]
-    for shot, detections in list(zip(shots, clip, strict=True))[::3]:
-        detections.data["look"] = random.normal([looks[name] for name in shot.who], 0.1)
-    assert_one_id_each(["hidden"], shots, [each.tracker_id for each in track_clip(clip, RATE, "look")])
+    camera_frames, random = hidden_for_ten_seconds(), np.random.default_rng(0)
+    looks = {name: random.normal(size=16) for name in camera_frames[0].who}
+    clip = [as_sv(camera_frame) for camera_frame in camera_frames]
+    for camera_frame, detections in list(zip(camera_frames, clip, strict=True))[::3]:
+        detections.data["look"] = random.normal([looks[name] for name in camera_frame.who], 0.1)
+    assert_one_id_each(["hidden"], camera_frames, [each.tracker_id for each in track_clip(clip, RATE, "look")])
 
 
 def test_color_comes_from_the_frames_when_asked_for():
-    shots, images = swapped_out_of_sight()
+    camera_frames, images = swapped_out_of_sight()
     tracker = LabelPropagationTracker(RATE, color=True)
-    assert_told_by_color(shots, [each.tracker_id for each in map(tracker.update, map(as_sv, shots), images)])
-    clip = track_clip(map(as_sv, shots), RATE, color=True, frames=swapped_out_of_sight()[1])
-    assert_told_by_color(shots, [each.tracker_id for each in clip])
+    assert_told_by_color(
+        camera_frames, [each.tracker_id for each in map(tracker.update, map(as_sv, camera_frames), images)]
+    )
+    clip = track_clip(map(as_sv, camera_frames), RATE, color=True, frames=swapped_out_of_sight()[1])
+    assert_told_by_color(camera_frames, [each.tracker_id for each in clip])
     with pytest.raises(ValueError, match="image of every frame"):
-        tracker.update(as_sv(shots[0]))
+        tracker.update(as_sv(camera_frames[0]))
     with pytest.raises(ValueError, match="image of every frame"):
-        track_clip(map(as_sv, shots), RATE, color=True)
+        track_clip(map(as_sv, camera_frames), RATE, color=True)
 
 
 def test_resetting_one_tracker_leaves_another_untouched():
-    shots = film(range(1, 30), walkers)
+    camera_frames = film(range(1, 30), walkers)
     first, second = LabelPropagationTracker(RATE), LabelPropagationTracker(RATE)
     ids = []
-    for shot in shots:
-        ids.append(first.update(as_sv(shot)).tracker_id)
-        second.update(as_sv(shot), timestamp=100.0 + shot.frame)
+    for camera_frame in camera_frames:
+        ids.append(first.update(as_sv(camera_frame)).tracker_id)
+        second.update(as_sv(camera_frame), timestamp=100.0 + camera_frame.frame)
         second.reset()
     assert len(second.tracked_objects) == 0
-    assert np.array_equal(ids, [second.update(as_sv(shot)).tracker_id for shot in shots])
-    assert_one_id_each(range(3), shots, ids)
+    assert np.array_equal(ids, [second.update(as_sv(camera_frame)).tracker_id for camera_frame in camera_frames])
+    assert_one_id_each(range(3), camera_frames, ids)
 
 
 def test_a_late_frame_is_skipped_and_a_jump_back_names_reset():
-    shots, tracker, ids = film(range(1, 40), walkers), LabelPropagationTracker(), []
-    for shot in shots:
-        time = 40 + shot.frame / RATE
-        ids.append(tracker.update(as_sv(shot), timestamp=time).tracker_id)
-        if shot.frame == 20:
+    camera_frames, tracker, ids = film(range(1, 40), walkers), LabelPropagationTracker(), []
+    for camera_frame in camera_frames:
+        time = 40 + camera_frame.frame / RATE
+        ids.append(tracker.update(as_sv(camera_frame), timestamp=time).tracker_id)
+        if camera_frame.frame == 20:
             for late in (time, time - 0.5, np.nan):
                 with pytest.warns(UserWarning, match="skipped"):
-                    assert tracker.update(as_sv(shot), timestamp=late).tracker_id.tolist() == [-1] * 3
+                    assert tracker.update(as_sv(camera_frame), timestamp=late).tracker_id.tolist() == [-1] * 3
             with pytest.raises(lp.TimeJumpError, match="reset"):
-                tracker.update(as_sv(shot), timestamp=0.0)
-    assert_one_id_each(range(3), shots, ids)
+                tracker.update(as_sv(camera_frame), timestamp=0.0)
+    assert_one_id_each(range(3), camera_frames, ids)
 
 
 def test_an_assumed_frame_rate_is_said_once(caplog):
     tracker = LabelPropagationTracker()
-    for shot in film(range(1, 4), walkers):
-        tracker.update(as_sv(shot))
+    for camera_frame in film(range(1, 4), walkers):
+        tracker.update(as_sv(camera_frame))
     assert caplog.text.count("assuming 30") == 1 and tracker.last_step.time == pytest.approx(0.1)
 
 

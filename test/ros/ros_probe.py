@@ -114,13 +114,13 @@ class Probe:
         self.wait(lambda: len(heard) > count)
         return heard[count]
 
-    def play(self, shots, camera=""):
-        """Each shot's numbers follow its answer, as those of a slower reader do."""
+    def play(self, camera_frames, camera=""):
+        """Each frame's numbers follow its answer, as those of a slower reader do."""
         answers = []
-        for shot in shots:
-            answers.append(answer_of(self.ask(shot.detections(), f"{camera}detections", f"{camera}tracks")))
-            if shot.numbers:
-                self.send(f"{camera}cues/number", shot.digits())
+        for camera_frame in camera_frames:
+            answers.append(answer_of(self.ask(camera_frame.detections(), f"{camera}detections", f"{camera}tracks")))
+            if camera_frame.numbers:
+                self.send(f"{camera}cues/number", camera_frame.digits())
         return answers
 
     def call(self, service_type, name, **fields):

@@ -4,7 +4,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from bag_scenes import Shot, assert_steady, walker, walking
+from bag_scenes import CameraFrame, assert_steady, walker, walking
 
 import lp_tracker as lp
 from lp_tracker._formats.bags import codec
@@ -26,21 +26,21 @@ from visualization_msgs.msg import MarkerArray
 CONFIG = Path(__file__).parents[2] / "config"
 
 
-def header_of(shot):
-    return codec.new_header(shot.stamp, "lens")
+def header_of(camera_frame):
+    return codec.new_header(camera_frame.stamp, "lens")
 
 
-def stamped(message, shot):
-    message.header.stamp.sec, message.header.stamp.nanosec = divmod(shot.stamp, 10**9)
+def stamped(message, camera_frame):
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(camera_frame.stamp, 10**9)
     return message
 
 
 def test_answers_carry_the_header_and_the_boxes_of_online_mode(start):
     probe, tracker = start(), lp.OnlineTracker()
-    for shot in walking(3, 20):
-        message = stamped(Detection2DArray(), shot)
+    for camera_frame in walking(3, 20):
+        message = stamped(Detection2DArray(), camera_frame)
         message.header.frame_id = "optical"
-        for x1, y1, x2, y2 in shot.boxes:
+        for x1, y1, x2, y2 in camera_frame.boxes:
             detection = Detection2D(id="person", results=[ObjectHypothesisWithPose(), ObjectHypothesisWithPose()])
             detection.bbox.center.position.x, detection.bbox.center.position.y = (x1 + x2) / 2, (y1 + y2) / 2
             detection.bbox.size_x, detection.bbox.size_y = x2 - x1, y2 - y1
@@ -48,7 +48,7 @@ def test_answers_carry_the_header_and_the_boxes_of_online_mode(start):
                 result.hypothesis.class_id, result.hypothesis.score = name, score
             message.detections.append(detection)
         reply = probe.ask(message)
-        expected = tracker.update(shot.boxes, [0.8] * 3, time=shot.time, classes=["person"] * 3).tracks
+        expected = tracker.update(camera_frame.boxes, [0.8] * 3, time=camera_frame.time, classes=["person"] * 3).tracks
         assert reply.header == message.header and answer_of(reply).ids == expected.ids.tolist()
         np.testing.assert_allclose(answer_of(reply).boxes.reshape(-1, 4), expected.boxes, atol=1e-6)
     assert answer_of(reply).classes == ["person"] * 3 and reply.detections[0].results[
@@ -70,11 +70,11 @@ def test_the_wheels_vision_msgs_has_the_real_type_hash(start):
 
 
 def test_settled_frames_follow_and_ctrl_c_publishes_the_rest(start):
-    probe, shots = start(lag=0.5), walking()
+    probe, camera_frames = start(lag=0.5), walking()
     settled = probe.listen("tracks_settled")
-    for shot in shots[20:30]:
-        del shot.boxes[2]
-    assert len(probe.play(shots)[29].ids) == 2
+    for camera_frame in camera_frames[20:30]:
+        del camera_frame.boxes[2]
+    assert len(probe.play(camera_frames)[29].ids) == 2
     probe.wait(lambda: len(settled) >= 35)
     assert len(settled) < 40 and len(settled[29].detections) == 3  # the lag fills the gap
     probe.process.send_signal(signal.SIGINT)
@@ -83,53 +83,65 @@ def test_settled_frames_follow_and_ctrl_c_publishes_the_rest(start):
     assert [message.header for message in settled] == [message.header for message in probe.heard["tracks"]]
 
 
-def test_ctrl_c_while_starting_exits_cleanly(start):
+def test_ctrl_c_while_compiling_exits_cleanly(start, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
     probe = start(wait=False)
     probe.wait(lambda: "compiling" in probe.log)
     assert probe.interrupt() == 0
 
 
+def test_a_node_that_finds_its_kernels_cached_says_nothing_of_compiling(start):
+    start()
+    assert "compiling" not in start().log
+
+
 def test_reset_forgets_and_markers_show_trails_and_readings(start):
-    probe, shots = start(categorical_cues=["number"]), walking(2, 40)
+    probe, camera_frames = start(categorical_cues=["number"]), walking(2, 40)
     markers = probe.listen("markers", MarkerArray)
-    for shot in shots:
-        shot.numbers = {0: "7", 1: "23"}
-        probe.play([shot])
+    for camera_frame in camera_frames:
+        camera_frame.numbers = {0: "7", 1: "23"}
+        probe.play([camera_frame])
         probe.pause(0.02)
     assert {marker.text for marker in markers[-1].markers if marker.ns == "labels"} == {"1\nnumber:7", "2\nnumber:23"}
     trails = [marker for marker in markers[-1].markers if marker.ns == "trails"]
     assert len(trails) == 2 and len(trails[0].points) > 2 and trails[0].header.frame_id == "map"
     probe.reset()
-    second_alone = [Shot(shot.time, shot.boxes[1:]) for shot in walking(2, 5, start=41)]
+    second_alone = [CameraFrame(camera_frame.time, camera_frame.boxes[1:]) for camera_frame in walking(2, 5, start=41)]
     assert probe.play(second_alone)[-1].ids == [1]
 
 
 def swapped_while_hidden():
     """Two targets vanish for four seconds, and come back in each other's place. Row 0 is one target throughout."""
     return [
-        Shot(shot.time, [walker(lane, shot.time) for lane in ((0, 1, 2) if shot.time < 4 else (1, 0, 2))])
-        for shot in walking(0, 75) + walking(0, 75, start=176)
+        CameraFrame(
+            camera_frame.time,
+            [walker(lane, camera_frame.time) for lane in ((0, 1, 2) if camera_frame.time < 4 else (1, 0, 2))],
+        )
+        for camera_frame in walking(0, 75) + walking(0, 75, start=176)
     ]
 
 
-def looks(shot, random):
-    return vectors_message(header_of(shot), np.eye(3, 16) + random.normal(0, 0.03, (3, 16)))
+def looks(camera_frame, random):
+    return vectors_message(header_of(camera_frame), np.eye(3, 16) + random.normal(0, 0.03, (3, 16)))
 
 
-def picture(shot, random):
+def picture(camera_frame, random):
     canvas = np.zeros((240, 640, 3), np.uint8)
-    for (x1, y1, x2, y2), color in zip(np.array(shot.boxes, int), np.eye(3) * 170, strict=True):
+    for (x1, y1, x2, y2), color in zip(np.array(camera_frame.boxes, int), np.eye(3) * 170, strict=True):
         canvas[y1:y2, x1:x2] = color + random.integers(0, 80, (y2 - y1, x2 - x1, 3))
     return canvas
 
 
-def raw_image(shot, random):
-    data = picture(shot, random).tobytes()
-    return stamped(Image(height=240, width=640, encoding="rgb8", step=1920, data=data), shot)
+def raw_image(camera_frame, random):
+    data = picture(camera_frame, random).tobytes()
+    return stamped(Image(height=240, width=640, encoding="rgb8", step=1920, data=data), camera_frame)
 
 
-def jpeg(shot, random):
-    return stamped(CompressedImage(format="jpeg", data=cv2.imencode(".jpg", picture(shot, random))[1].tobytes()), shot)
+def jpeg(camera_frame, random):
+    return stamped(
+        CompressedImage(format="jpeg", data=cv2.imencode(".jpg", picture(camera_frame, random))[1].tobytes()),
+        camera_frame,
+    )
 
 
 @pytest.mark.parametrize(
@@ -137,30 +149,36 @@ def jpeg(shot, random):
     [("cues/look", looks, -2), ("cues/look", looks, 4), ("image", raw_image, -2), ("image", jpeg, 3)],
 )
 def test_early_and_late_vectors_and_images_restore_identities(start, topic, make, delay):
-    probe, shots, random = start(vector_cues=["look"], window=5), swapped_while_hidden(), np.random.default_rng(0)
+    probe, camera_frames, random = (
+        start(vector_cues=["look"], window=5),
+        swapped_while_hidden(),
+        np.random.default_rng(0),
+    )
     answers = []
-    for index, shot in enumerate(shots):
-        if 0 <= index - delay < len(shots):
-            probe.send(topic, make(shots[index - delay], random))
-        answers += probe.play([shot])
-    before, after = ([answers[index].id_at(box) for box in shots[index].boxes] for index in (70, -1))
+    for index, camera_frame in enumerate(camera_frames):
+        if 0 <= index - delay < len(camera_frames):
+            probe.send(topic, make(camera_frames[index - delay], random))
+        answers += probe.play([camera_frame])
+    before, after = ([answers[index].id_at(box) for box in camera_frames[index].boxes] for index in (70, -1))
     assert before == after and min(before) > 0
     assert probe.diagnosed(topic, "received", 100)["rejected"] == 0
 
 
 def test_bad_cues_and_images_are_named_counted_and_cost_no_frame(start):
-    probe, shots = start(vector_cues=["look"], categorical_cues=["number"], window=0.5), walking()
+    probe, camera_frames = start(vector_cues=["look"], categorical_cues=["number"], window=0.5), walking()
     answers = []
-    for index, shot in enumerate(shots):
+    for index, camera_frame in enumerate(camera_frames):
         shape = {10: (2, 8), 11: (3, 9), 12: (3, 0)}.get(index, (3, 8))
-        probe.send("cues/look", vectors_message(header_of(shot), np.ones(shape)))
+        probe.send("cues/look", vectors_message(header_of(camera_frame), np.ones(shape)))
         if index in (20, 21):
-            probe.send("image", stamped(Image(height=9, width=9, encoding="bgr8", step=27, data=b"short"), shot))
-        shot.boxes += [[0, 0, 0, 0]] * (index == 30)
-        answers += probe.play([shot])
-    shots[0].numbers = {0: "7"}
-    probe.send("cues/number", shots[0].digits())
-    assert_steady(shots, answers)
+            probe.send(
+                "image", stamped(Image(height=9, width=9, encoding="bgr8", step=27, data=b"short"), camera_frame)
+            )
+        camera_frame.boxes += [[0, 0, 0, 0]] * (index == 30)
+        answers += probe.play([camera_frame])
+    camera_frames[0].numbers = {0: "7"}
+    probe.send("cues/number", camera_frames[0].digits())
+    assert_steady(camera_frames, answers)
     assert probe.diagnosed("cues/look", "received", 50)["rejected"] == 4
     assert probe.diagnosed("image", "rejected", 2) and probe.diagnosed("cues/number", "late")
     assert probe.diagnosed("detections", "broken_boxes")["rejected"] == 0
@@ -169,15 +187,15 @@ def test_bad_cues_and_images_are_named_counted_and_cost_no_frame(start):
 
 
 def test_zero_stamps_follow_simulated_time_and_a_loop_is_counted(start):
-    probe, shots = start(use_sim_time=True), walking(start=1000)
+    probe, camera_frames = start(use_sim_time=True), walking(start=1000)
     answers = []
-    for shot in shots:
+    for camera_frame in camera_frames:
         clock = Clock()
-        clock.clock.sec, clock.clock.nanosec = divmod(shot.stamp, 10**9)
+        clock.clock.sec, clock.clock.nanosec = divmod(camera_frame.stamp, 10**9)
         probe.send("/clock", clock)
         probe.pause(0.03)
-        answers += probe.play([Shot(0, shot.boxes)])
-    assert_steady(shots, answers)
+        answers += probe.play([CameraFrame(0, camera_frame.boxes)])
+    assert_steady(camera_frames, answers)
     assert probe.heard["tracks"][-1].header.stamp.sec == 0
     assert probe.diagnosed("detections", "zero_stamps", 49)["time_jumps"] == 0
     assert len([line for line in probe.warnings() if "/detections: the header has no stamp" in line]) == 1
@@ -186,12 +204,12 @@ def test_zero_stamps_follow_simulated_time_and_a_loop_is_counted(start):
 
 
 def test_a_flood_is_dropped_counted_and_outlived(start):
-    probe, shots = start(queue_size=10), walking(3, 100)
-    probe.play(shots[:10])
+    probe, camera_frames = start(queue_size=10), walking(3, 100)
+    probe.play(camera_frames[:10])
     probe.process.send_signal(signal.SIGSTOP)
     try:
-        for shot in shots[10:]:
-            probe.send("detections", shot.detections())
+        for camera_frame in camera_frames[10:]:
+            probe.send("detections", camera_frame.detections())
     finally:
         probe.process.send_signal(signal.SIGCONT)
     crowd = walking(150, 1)[0]
@@ -204,7 +222,7 @@ def test_a_flood_is_dropped_counted_and_outlived(start):
     assert len([line for line in probe.warnings() if "/detections: messages come too fast" in line]) == 1
     probe.reset()
     probe.pause(1)
-    assert_steady(shots[:20], probe.play(shots[:20]))
+    assert_steady(camera_frames[:20], probe.play(camera_frames[:20]))
 
 
 def test_3d_detections_give_tracks_with_covariance_height_and_size(start):
@@ -278,6 +296,6 @@ def test_the_parameter_files_start_a_node(start, name):
     assert "unknown parameter" not in probe.log
     if not rig:
         probe.send("camera_info", CameraInfo(width=1280, height=720))
-        shots = walking()
-        assert len(set(probe.play(shots)[-1].ids)) == 3
+        camera_frames = walking()
+        assert len(set(probe.play(camera_frames)[-1].ids)) == 3
         assert not [line for line in probe.warnings() if "image size" in line or "image_width" in line]

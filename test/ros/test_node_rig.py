@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import yaml
-from bag_scenes import Shot
+from bag_scenes import CameraFrame
 from scipy.spatial.transform import Rotation
 
 pytest.importorskip("rclpy", reason="needs ROS 2; .ci/ros runs these tests on a machine without it")
@@ -17,20 +17,20 @@ POSES = {
 }
 
 
-def places(time):
+def positions(time):
     return np.array([[-2 + 0.5 * time, -1.5], [2, 2 - 0.3 * time]])
 
 
 def view(camera, frame):
     time, pose, boxes = frame / 25, POSES[camera], []
-    for x, y in places(time):
+    for x, y in positions(time):
         body = np.array([[x, y, 1.7], [x, y, 0]]) - pose["position"]
         head, feet = (
             point[:2] / point[2] for point in Rotation.from_quat(pose["orientation"]).inv().apply(body) @ INTRINSICS.T
         )
         middle, half = (head[0] + feet[0]) / 2, (feet[1] - head[1]) / 6
         boxes.append([middle - half, head[1], middle + half, feet[1]])
-    return Shot(time, boxes)
+    return CameraFrame(time, boxes)
 
 
 @pytest.fixture
@@ -48,10 +48,10 @@ def play(probe, frames, cameras=POSES):
     ids = {}
     for frame in frames:
         for camera in cameras:
-            shot = view(camera, frame)
-            shot.numbers = {0: "7", 1: "23"} if camera == "east" and frame % 5 == 0 else {}
-            (answer,) = probe.play([shot], f"{camera}/")
-            ids[camera] = [answer.id_at(box) for box in shot.boxes]
+            camera_frame = view(camera, frame)
+            camera_frame.numbers = {0: "7", 1: "23"} if camera == "east" and frame % 5 == 0 else {}
+            (answer,) = probe.play([camera_frame], f"{camera}/")
+            ids[camera] = [answer.id_at(box) for box in camera_frame.boxes]
     return ids
 
 
@@ -64,8 +64,10 @@ def test_ids_agree_across_cameras_and_a_silent_one_stalls_nothing(start, rig_fil
     assert ids["south"] == ids["east"] and sorted(ids["east"]) == [1, 2]
     probe.wait(lambda: len(ground) == 60 and len(settled) > 20)
     found = {int(detection.id): detection.results[0].pose for detection in ground[-1].detections}
-    for identity, place in zip(ids["east"], places(30 / 25), strict=True):
-        np.testing.assert_allclose([found[identity].pose.position.x, found[identity].pose.position.y], place, atol=0.3)
+    for identity, position in zip(ids["east"], positions(30 / 25), strict=True):
+        np.testing.assert_allclose(
+            [found[identity].pose.position.x, found[identity].pose.position.y], position, atol=0.3
+        )
         assert found[identity].covariance[0] > 0 < found[identity].covariance[7]
     assert ground[-1].header.frame_id == "court"
 

@@ -29,10 +29,10 @@ def probe(ros, tmp_path_factory):
 
 @pytest.fixture
 def entry(probe):
-    def play(shots, **settings):
+    def play(camera_frames, **settings):
         assert probe.set(**{"roster": [""], "max_identities": 0, **settings}).successful
         probe.reset()
-        answers = probe.play(shots)
+        answers = probe.play(camera_frames)
         assert all(each > 0 for answer in answers for each in answer.ids)
         return answers
 
@@ -50,11 +50,11 @@ class TestNode(UserProblems):
 
 
 def test_resetting_one_node_leaves_another_untouched_and_best_effort_is_heard(probe, start):
-    other, shots = start(), walking()
+    other, camera_frames = start(), walking()
     other.advertise("detections", Detection2DArray, ReliabilityPolicy.BEST_EFFORT)
-    answers = other.play(shots[:25])
+    answers = other.play(camera_frames[:25])
     probe.reset()
-    assert_steady(shots, answers + other.play(shots[25:]))
+    assert_steady(camera_frames, answers + other.play(camera_frames[25:]))
     assert other.diagnosed("detections", "received", 50)["late"] == 0
 
 
@@ -66,11 +66,11 @@ def test_short_tracks_and_stray_cues_leave_memory_flat(ros):
 
     def stream(visits):
         for visit in visits:
-            for shot in walking(6, 8, start=1 + 100 * visit):
-                shot.numbers = {0: str(visit % 50)}
-                session.on_detections(detector, shot.stamp, codec.encode(shot.detections()))
-                for stamp in (shot.stamp, shot.stamp + 10**15):
-                    session.on_cue(reader, stamp, codec.encode(shot.digits()))
+            for camera_frame in walking(6, 8, start=1 + 100 * visit):
+                camera_frame.numbers = {0: str(visit % 50)}
+                session.on_detections(detector, camera_frame.stamp, codec.encode(camera_frame.detections()))
+                for stamp in (camera_frame.stamp, camera_frame.stamp + 10**15):
+                    session.on_cue(reader, stamp, codec.encode(camera_frame.digits()))
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 
@@ -90,13 +90,13 @@ def test_damaged_messages_are_rejected_and_leave_the_node_usable(ros):
     look = node._inbox.add("cues/look", codec.IMAGE, None, session.on_cue, "look")
     image = node._inbox.add("image", codec.IMAGE, None, session.on_image, "color", is_image=True)
     rejected = 0
-    for shot in walking(3, 600):
-        shot.numbers, header = {0: "7"}, codec.new_header(shot.stamp, "")
+    for camera_frame in walking(3, 600):
+        camera_frame.numbers, header = {0: "7"}, codec.new_header(camera_frame.stamp, "")
         picture = dataclasses.replace(vectors_message(header, np.ones((8, 6))), encoding="rgb8", width=8)
         for source, message in [
             (look, vectors_message(header, np.ones((3, 4)))),
-            (inputs["/detections"], shot.detections()),
-            (number, shot.digits()),
+            (inputs["/detections"], camera_frame.detections()),
+            (number, camera_frame.digits()),
             (image, picture),
         ]:
             data = np.frombuffer(codec.encode(message), np.uint8).copy()
@@ -107,7 +107,7 @@ def test_damaged_messages_are_rejected_and_leave_the_node_usable(ros):
             except InputError:
                 rejected += 1
     session.reset()
-    for shot in walking(3, 10):
-        session.on_detections(inputs["/detections"], shot.stamp, codec.encode(shot.detections()))
+    for camera_frame in walking(3, 10):
+        session.on_detections(inputs["/detections"], camera_frame.stamp, codec.encode(camera_frame.detections()))
     node.destroy_node()
     assert rejected > 50 and sorted(session.tracker.identities) == [1, 2, 3]

@@ -58,9 +58,9 @@ def test_a_rig_with_late_cues_scores_as_the_tracker_does_with_cues_as_late(data,
     detections = lp.read(source)
     tracker, rate, ground, sent = lp.OnlineTracker(rig=detections.rig), detections.frame_rate, [], []
     for frame in range(1, detections.frames.max() + 1):
-        instant = detections[detections.frames == frame]
+        time_step = detections[detections.frames == frame]
         for camera in detections.rig.cameras:
-            view = instant[instant.cameras == camera]
+            view = time_step[time_step.cameras == camera]
             step = tracker.update(view.boxes, view.scores, time=frame / rate, camera=camera)
             sent.append((frame / rate, camera, view.cues))
         step.ground.frames = np.full(len(step.ground), frame)

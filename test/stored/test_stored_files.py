@@ -37,10 +37,12 @@ def test_sequence():
     assert detections.cues["number"].values.tolist() == ["07", None]
 
 
-@pytest.mark.parametrize(("name", "place"), [("boxes.txt", [100.5, 50, 140.5, 150]), ("ground.csv", [2.5, -0.125])])
-def test_tracks_are_read_and_written_alike(name, place):
+@pytest.mark.parametrize(
+    ("name", "coordinates"), [("boxes.txt", [100.5, 50, 140.5, 150]), ("ground.csv", [2.5, -0.125])]
+)
+def test_tracks_are_read_and_written_alike(name, coordinates):
     tracks = read_tracks(STORED / name)
-    assert (tracks.points if tracks.boxes is None else tracks.boxes)[0].tolist() == place
+    assert (tracks.points if tracks.boxes is None else tracks.boxes)[0].tolist() == coordinates
     assert format_tracks(tracks).decode() == (STORED / name).read_text()
 
 

@@ -49,30 +49,39 @@ def run_engine(dataset, *overrides):
     return state
 
 
-def table_of(shots):
-    boxes = np.vstack([shot.boxes for shot in shots])
+def table_of(camera_frames):
+    boxes = np.vstack([camera_frame.boxes for camera_frame in camera_frames])
     table = pd.DataFrame(
         {
-            "image_id": [shot.frame for shot in shots for _ in shot.who],
+            "image_id": [camera_frame.frame for camera_frame in camera_frames for _ in camera_frame.who],
             "bbox_ltwh": list(np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]])),
-            "category_id": np.concatenate([shot.classes for shot in shots]),
-            "jersey_number": [number for shot in shots for number in shot.numbers],
-            "who": [name for shot in shots for name in shot.who],
+            "category_id": np.concatenate([camera_frame.classes for camera_frame in camera_frames]),
+            "jersey_number": [number for camera_frame in camera_frames for number in camera_frame.numbers],
+            "who": [name for camera_frame in camera_frames for name in camera_frame.who],
         }
     ).set_axis(1000 + 3 * np.arange(len(boxes)))
-    return table if shots[0].scores is None else table.assign(bbox_conf=np.concatenate([s.scores for s in shots]))
+    return (
+        table
+        if camera_frames[0].scores is None
+        else table.assign(bbox_conf=np.concatenate([s.scores for s in camera_frames]))
+    )
 
 
-def ids_through_engine(shots, table, *overrides, **dataset):
-    tracked = run_engine(dataset_of(table, shots[-1].frame + 1, **dataset), *overrides).detections_pred
-    return np.split(tracked["track_id"].fillna(-1).to_numpy(int), np.cumsum([len(shot.who) for shot in shots])[:-1])
+def ids_through_engine(camera_frames, table, *overrides, **dataset):
+    tracked = run_engine(dataset_of(table, camera_frames[-1].frame + 1, **dataset), *overrides).detections_pred
+    return np.split(
+        tracked["track_id"].fillna(-1).to_numpy(int),
+        np.cumsum([len(camera_frame.who) for camera_frame in camera_frames])[:-1],
+    )
 
 
 class TestUserProblems(UserProblems):
     @pytest.fixture
     def track(self):
-        return lambda shots, **settings: ids_through_engine(
-            shots, table_of(shots), *(f"+modules.track.config.{name}={value}" for name, value in settings.items())
+        return lambda camera_frames, **settings: ids_through_engine(
+            camera_frames,
+            table_of(camera_frames),
+            *(f"+modules.track.config.{name}={value}" for name, value in settings.items()),
         )
 
 
@@ -137,33 +146,35 @@ def part_embeddings(table):
     ],
 )
 def test_each_cue_column_joins_a_target_across_ten_seconds(columns):
-    shots = hidden_for_ten_seconds()
-    table = table_of(shots)
+    camera_frames = hidden_for_ten_seconds()
+    table = table_of(camera_frames)
     table = table.drop(columns="jersey_number").assign(**columns(table))
-    assert_one_id_each(["hidden", *range(4)], shots, ids_through_engine(shots, table))
-    assert len(ids_of("hidden", shots, ids_through_engine(shots, table, "modules.track.cues=[]"))) == 2
+    assert_one_id_each(["hidden", *range(4)], camera_frames, ids_through_engine(camera_frames, table))
+    assert len(ids_of("hidden", camera_frames, ids_through_engine(camera_frames, table, "modules.track.cues=[]"))) == 2
 
 
 def test_color_comes_from_the_images(tmp_path):
-    shots, images = swapped_out_of_sight()
-    paths = [str(tmp_path / f"{frame}.bmp") for frame in range(len(shots) + 1)]
+    camera_frames, images = swapped_out_of_sight()
+    paths = [str(tmp_path / f"{frame}.bmp") for frame in range(len(camera_frames) + 1)]
     for path, image in zip(paths[1:], images, strict=True):
         cv2.imwrite(path, image)
-    table = table_of(shots).sample(frac=1, random_state=0)
+    table = table_of(camera_frames).sample(frac=1, random_state=0)
     tracked = run_engine(dataset_of(table, len(paths), paths=paths), "+modules.track.config.color=true").detections_pred
     ids = tracked.sort_index()["track_id"].fillna(-1).to_numpy(int)
-    assert_told_by_color(shots, np.split(ids, np.cumsum([len(shot.who) for shot in shots])[:-1]))
+    assert_told_by_color(
+        camera_frames, np.split(ids, np.cumsum([len(camera_frame.who) for camera_frame in camera_frames])[:-1])
+    )
 
 
 def test_the_frame_rate_comes_from_the_dataset_the_video_or_the_settings(tmp_path, caplog):
-    shots = film([*range(1, 30), *range(60, 90)], lambda frame: {0: (100, 100)})  # 30 frames are missing
-    table, video = table_of(shots), tmp_path / "clip.avi"
+    camera_frames = film([*range(1, 30), *range(60, 90)], lambda frame: {0: (100, 100)})  # 30 frames are missing
+    table, video = table_of(camera_frames), tmp_path / "clip.avi"
     writer = cv2.VideoWriter(str(video), cv2.VideoWriter.fourcc(*"MJPG"), 5, (16, 16))
     writer.write(np.zeros((16, 16, 3), np.uint8))
     writer.release()
 
     def id_count(*overrides, **dataset):
-        return len(ids_of(0, shots, ids_through_engine(shots, table, *overrides, **dataset)))
+        return len(ids_of(0, camera_frames, ids_through_engine(camera_frames, table, *overrides, **dataset)))
 
     assert id_count(rate=50) == 1
     assert id_count(rate=5) == 2  # now the gap is 6 s

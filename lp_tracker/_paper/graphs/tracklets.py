@@ -31,12 +31,12 @@ def predecessors(frames: FloatArray, positions: FloatArray, kinds: IntArray, cou
 
 def tracklets(frames: FloatArray, positions: FloatArray, kinds: IntArray, radius: float) -> IntArray:
     """Each detection's tracklet. Detections are sorted by frame, and tracklets are numbered as they start."""
-    heads = np.arange(len(frames))
+    firsts = np.arange(len(frames))
     bounds = [*np.unique(frames, return_index=True)[1], len(frames)]
     for (first, middle), (_, end) in itertools.pairwise(itertools.pairwise(bounds)):
         found = predecessors(frames[first:end], positions[first:end], kinds[first:end], end - middle, radius)
-        heads[middle:end] = np.where(found >= 0, heads[first + found], heads[middle:end])
-    return np.unique(heads, return_inverse=True)[1]
+        firsts[middle:end] = np.where(found >= 0, firsts[first + found], firsts[middle:end])
+    return np.unique(firsts, return_inverse=True)[1]
 
 
 def spans_of(node_of: IntArray, frames: FloatArray, positions: FloatArray) -> Spans:

@@ -52,7 +52,7 @@ def test_without_trackeval_only_hota_is_missing(suite, monkeypatch):
     monkeypatch.setitem(sys.modules, "trackeval", None)
     done = run("eval", suite / "truth/a", suite / "out", "--json")
     assert {"HOTA": None, "IDF1": 60}.items() <= json.loads(done.output).items()
-    assert "lp_tracker[eval]" in done.messages[0]
+    assert "pip install '.[eval]'" in done.messages[0]
 
 
 def test_empty_files(suite):

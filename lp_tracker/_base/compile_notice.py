@@ -1,0 +1,38 @@
+"""Telling the user that kernels are being compiled, and only then: loading them from the cache raises no event."""
+
+import math
+from time import monotonic
+from typing import Any
+
+from numba.core import event
+
+from lp_tracker._base.errors import compile_log
+
+_QUIET = 5.0  # seconds after a compilation, in which the next belongs to the same wait
+_NOTICE = "compiling the tracker, which takes about half a minute; later runs use a cache (see `lp-tracker warm-up`)"
+
+
+class _Listener(event.Listener):
+    def __init__(self) -> None:
+        self._quiet_until = -math.inf
+
+    def on_start(self, compilation: Any) -> None:
+        if _is_ours(compilation):
+            if monotonic() > self._quiet_until:
+                compile_log.warning(_NOTICE)
+            self._quiet_until = math.inf
+
+    def on_end(self, compilation: Any) -> None:
+        if _is_ours(compilation):
+            self._quiet_until = monotonic() + _QUIET
+
+
+def _is_ours(compilation: Any) -> bool:
+    return getattr(compilation.data["dispatcher"], "is_announced", False)
+
+
+def announce(dispatcher: Any) -> None:
+    dispatcher.is_announced = True
+
+
+event.register("numba:compile", _Listener())
