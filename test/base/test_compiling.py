@@ -59,7 +59,7 @@ def count(length):
     return round(first_total(np.zeros(1, [("values", "f8", length)])))
 """)
     environment = {"PYTHONPATH": tmp_path, "NUMBA_CACHE_DIR": tmp_path / "cache"}
-    symbols = "print(re.findall(r'@(_ZN5clash\\d+total\\w*?)B\\d', clash.first_total.inspect_llvm().popitem()[1])[0])"
+    symbols = "print(re.findall('total_[0-9a-f]{6,8}', clash.first_total.inspect_llvm().popitem()[1])[0])"
     names = [python(f"import clash, re; clash.count({n}); {symbols}", **environment).stdout for n in (300, 500)]
     assert names[0] != names[1]
     assert python("import clash; print(clash.count(300), clash.count(500))", **environment).stdout == "300 500\n"
