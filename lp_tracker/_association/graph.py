@@ -1,4 +1,4 @@
-"""The graph that every stage works on. Each of its parts is written only by the folder that defines it."""
+"""The graph that every stage works on. docs/architecture.md says who may change each of its parts."""
 
 from collections.abc import Mapping
 

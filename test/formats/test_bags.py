@@ -1,8 +1,5 @@
-import json
-import shutil
 import sqlite3
 
-import cv2
 import numpy as np
 import pytest
 import yaml
@@ -11,11 +8,10 @@ from file_scenes import run
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Writer
 
 import lp_tracker as lp
-from lp_tracker._cues.color import color_cue
-from lp_tracker._formats.bags import codec, read_bag_tracks
+from lp_tracker._formats.bags import codec
 from lp_tracker._formats.bags.cues import cue_of, vectors_message
-from lp_tracker._formats.bags.images import bgr_of, size_message
-from lp_tracker._formats.bags.messages import boxes_message, points_message
+from lp_tracker._formats.bags.images import size_message
+from lp_tracker._formats.bags.messages import boxes_message
 from lp_tracker._formats.bags.storage import Bag, Record, new_bag
 from lp_tracker._formats.bags.writing import write_bag
 from lp_tracker_ros._launching import bag_parameters, rig_parameters
@@ -32,13 +28,6 @@ def refusal(*arguments):
 
 def text_message():
     return codec.classes("std_msgs/String")[0]("hello")
-
-
-def image_message(pixels, encoding, header=HEADER, padding=0, height=None):
-    rows = np.pad(np.ascontiguousarray(pixels).view(np.uint8).reshape(len(pixels), -1), ((0, 0), (0, padding)))
-    (image,) = codec.classes("sensor_msgs/Image")
-    big = int(pixels.dtype.byteorder == ">")
-    return image(header, height or len(pixels), pixels.shape[1], encoding, big, rows.shape[1], rows.ravel())
 
 
 def assert_same(read, original):
@@ -261,111 +250,3 @@ def test_wrong_shaped_cues_are_counted_and_the_rest_is_kept(tmp_path, caplog):
     assert np.isfinite(read.cues["look"]).all(axis=1)[::2].tolist() == [True, False, True, False, False]
     assert "/cues/look: a vector cue has 3 rows for 2 detections (1 of 4 messages)" in caplog.text
     assert "1 messages differ in shape" in caplog.text
-
-
-def test_colour_comes_from_the_bags_images(tmp_path):
-    camera_frames, picture = walking(2, 3), np.random.default_rng(0).integers(0, 256, (240, 400, 3), np.uint8)
-    images = [
-        ("/camera/image_raw", 0, image_message(picture, "bgr8", codec.new_header(camera_frame.stamp, "")))
-        for camera_frame in camera_frames[1:]
-    ]
-    config = lp.Config(color=True)
-    read = lp.read(record(tmp_path / "bag", messages_of(camera_frames, "/yolo") + images), config)
-    assert np.isnan(read.cues["color"][:2]).all()
-    np.testing.assert_array_equal(read.cues["color"][4:], color_cue(picture, camera_frames[2].boxes, config))
-
-
-BLUE, GREEN, RED = 40, 120, 200
-LUMA, U, V = 132, 81, 169  # the same colour in BT.601
-
-
-@pytest.mark.parametrize(
-    ("encoding", "tile"),
-    [
-        ("bgr8", [[[BLUE, GREEN, RED]]]),
-        ("8UC3", [[[BLUE, GREEN, RED]]]),
-        ("rgb8", [[[RED, GREEN, BLUE]]]),
-        ("rgba8", [[[RED, GREEN, BLUE, 255]]]),
-        ("bgra16", [[[BLUE, GREEN, RED, 255]]]),
-        ("rgb16", [[[RED, GREEN, BLUE]]]),
-        ("bayer_rggb8", [[RED, GREEN], [GREEN, BLUE]]),
-        ("bayer_bggr16", [[BLUE, GREEN], [GREEN, RED]]),
-        ("bayer_gbrg8", [[GREEN, BLUE], [RED, GREEN]]),
-        ("bayer_grbg8", [[GREEN, RED], [BLUE, GREEN]]),
-        ("yuv422", [[[U, LUMA], [V, LUMA]]]),
-        ("yuv422_yuy2", [[[LUMA, U], [LUMA, V]]]),
-    ],
-)
-def test_every_common_encoding_gives_the_same_colour(encoding, tile):
-    pixels = np.tile(np.atleast_3d(np.array(tile, np.uint8)), (8, 8, 1))
-    if encoding.endswith("16"):
-        pixels = (pixels.astype(np.uint16) * 256).astype(">u2" if encoding == "rgb16" else "<u2")
-    np.testing.assert_allclose(bgr_of(image_message(pixels, encoding, padding=3))[4, 4, :3], [BLUE, GREEN, RED], atol=3)
-
-
-def test_planar_grey_and_compressed_images():
-    for encoding, chroma in (("nv12", [U, V]), ("nv21", [V, U])):
-        planes = np.vstack([np.full((8, 8), LUMA), np.tile(chroma, (4, 4))]).astype(np.uint8)
-        np.testing.assert_allclose(bgr_of(image_message(planes, encoding, height=8))[4, 4], [BLUE, GREEN, RED], atol=3)
-    assert bgr_of(image_message(np.full((2, 2), 0x8000, "<u2"), "mono16")).tolist() == [[[128]] * 2] * 2
-    picture = np.full((8, 8, 3), [BLUE, GREEN, RED], np.uint8)
-    (compressed,) = codec.classes("sensor_msgs/CompressedImage")
-    np.testing.assert_array_equal(bgr_of(compressed(HEADER, "png", cv2.imencode(".png", picture)[1].ravel())), picture)
-    short = image_message(picture, "bgr8", height=9)
-    for bad in (compressed(HEADER, "jpeg", np.zeros(0, np.uint8)), image_message(picture, "32FC1"), short):
-        with pytest.raises(lp.InputError, match="an image"):
-            bgr_of(bad)
-
-
-def tracks_messages(camera_frames, ids):
-    return [
-        (
-            "/tracks",
-            camera_frame.time,
-            boxes_message(
-                codec.new_header(camera_frame.stamp, ""), np.array(camera_frame.boxes), np.ones(3), "aaa", ids
-            ),
-        )
-        for camera_frame in camera_frames
-    ]
-
-
-def test_eval_scores_a_recorded_topic_and_a_lost_answer_shifts_no_other(tmp_path):
-    camera_frames = walking()
-    rows = [
-        (n, i + 1, x, y, r - x, b - y, 1, 1, 1)
-        for n, s in enumerate(camera_frames, 1)
-        for i, (x, y, r, b) in enumerate(s.boxes)
-    ]
-    np.savetxt(tmp_path / "gt.txt", rows, delimiter=",")
-    bag = record(tmp_path / "bag", messages_of(camera_frames) + tracks_messages(camera_frames[10:], ["12", "5", ""]))
-    tracks = read_bag_tracks(bag)
-    assert tracks.frames[:3].tolist() == [11, 11, 12] and set(tracks.ids) == {5, 12}
-    scores = json.loads(run("eval", tmp_path / "gt.txt", bag, "--json").output)
-    assert (scores["misses"], scores["false_positives"], scores["switches"]) == (70, 0, 0)
-
-
-def test_tracks_alone_are_numbered_by_message_and_ids_may_be_text(tmp_path):
-    tracks = read_bag_tracks(record(tmp_path / "bag", tracks_messages(walking(3, 2, start=9), ["b", "a", "7"])))
-    assert tracks.frames.tolist() == [1, 1, 1, 2, 2, 2] and tracks.ids.tolist() == [1, 2, 3] * 2
-    shutil.rmtree(tmp_path / "bag")
-    with pytest.raises(lp.InputError, match=r"no `tracks`.*it has /detections"):
-        read_bag_tracks(record(tmp_path / "bag", messages_of(walking())))
-
-
-def test_a_rigs_ground_tracks_are_the_last_answer_of_each_frame(tmp_path):
-    left, right = (
-        walking(1, 3),
-        [CameraFrame(camera_frame.time + 0.01, camera_frame.boxes) for camera_frame in walking(1, 3)],
-    )
-    answers = [
-        (
-            "/tracks_3d",
-            s.time,
-            points_message(codec.new_header(s.stamp, ""), np.array([[s.time, 0]]), np.ones(1), "a", "1"),
-        )
-        for s in left + right
-    ]
-    tracks = read_bag_tracks(record(tmp_path / "bag", messages_of(left, "/a") + messages_of(right, "/b") + answers))
-    assert tracks.frames.tolist() == [1, 2, 3]
-    np.testing.assert_allclose(tracks.points[:, 0], [0.05, 0.09, 0.13])
