@@ -28,6 +28,12 @@ def test_nothing_installs_the_project_by_a_name_that_no_index_has():
     assert not [path.name for path in texts if re.search(r"pip install ['\"]?lp.tracker", path.read_text())]
 
 
+def test_the_readmes_commands_can_follow_each_other_in_one_environment():
+    """The cache of a plain install would outlive it in site-packages, and hide the editable one."""
+    installs = re.findall(r"\.venv/bin/pip install (\S+)", PAGES[0].read_text())
+    assert installs == ["-e", "-e"]
+
+
 def test_links_lead_to_files():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())]
     assert links
