@@ -66,10 +66,11 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Identity:
-    """Who a track is: its majority class, and its reading of each categorical cue that it has shown."""
+    """Who a track is: its majority class, its reading of each categorical cue that it has shown, its pinned name."""
 
     class_name: str | None = None
     readings: Mapping[str, Reading] = field(default_factory=dict)
+    name: str | None = None
 
 
 @dataclass(frozen=True)
