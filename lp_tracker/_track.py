@@ -1,9 +1,11 @@
 """Tracking a whole recording."""
 
+import copy
 from typing import TYPE_CHECKING
 
 from lp_tracker._base.errors import InputError, log
-from lp_tracker._data.detections import Detections
+from lp_tracker._data.detections import Detections, coordinates_of
+from lp_tracker._data.pins import as_pins, check_pinned_names, check_pinned_rows, check_recording_pins
 from lp_tracker._data.results import Progress, Result
 from lp_tracker._pipeline.assembly import run
 from lp_tracker._settings.config import Config
@@ -31,12 +33,24 @@ def track(
     config = Config() if config is None else config
     if not isinstance(detections, Detections) or not isinstance(config, Config):
         raise InputError("track takes Detections and, if any, a Config")
+    if detections.pins is not None:
+        detections = _with_checked_pins(detections, config)
     if config.use_cues:
         _warn_of_missing_cues(detections, config)
     else:
         detections = detections[:]
         detections.cues = {}
     return run(detections, config, progress or (lambda share: None), loss)
+
+
+def _with_checked_pins(detections: Detections, config: Config) -> Detections:
+    checked = copy.copy(detections)
+    checked.pins = pins = as_pins(detections.pins, len(detections))  # they may have been assigned or edited since
+    if pins is not None:
+        check_pinned_names(pins, config)
+        check_pinned_rows(pins, coordinates_of(checked), checked.scores)
+        check_recording_pins(pins, checked.times, checked.cameras)
+    return checked
 
 
 def _warn_of_missing_cues(detections: Detections, config: Config) -> None:

@@ -9,12 +9,13 @@ import numpy as np
 from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_COORDINATE, MAX_FRAME_NUMBER, MAX_TIME, MIN_SIDE
+from lp_tracker._data.pins import as_pins
 from lp_tracker._data.readings import Cue, as_categories, as_cues, as_numbers
 
 if TYPE_CHECKING:
     from lp_tracker._data.cameras import Rig
 
-_ROW_FIELDS = ("times", "boxes", "points", "scores", "classes", "cameras", "frames")
+_ROW_FIELDS = ("times", "boxes", "points", "scores", "classes", "cameras", "frames", "pins")
 
 
 class Detections:
@@ -33,7 +34,11 @@ class Detections:
         frame_rate: Frames a second, if known.
         last_frame: The number of the recording's last frame, if known.
         image_size: Width and height, if known.
+        pins: A name or None for each row. Rows with one name get one id, and rows with different names never do.
+            The name "-" says that the row is no target.
     """
+
+    pins: TextArray | None = None  # what a pickle from before there were pins finds
 
     def __init__(
         self,
@@ -50,6 +55,7 @@ class Detections:
         frame_rate: float | None = None,
         last_frame: int | None = None,
         image_size: tuple[float, float] | None = None,
+        pins: ArrayLike = None,
     ) -> None:
         coordinates = as_coordinates(boxes, points)
         count = len(coordinates)
@@ -69,6 +75,7 @@ class Detections:
         self.frame_rate = None if frame_rate is None else float(_as_positive(frame_rate, "frame_rate", ()))
         self.last_frame = None if last_frame is None else int(_as_positive(last_frame, "last_frame", ()))
         self.image_size = None if image_size is None else tuple(_as_positive(image_size, "image_size", (2,)).tolist())
+        self.pins = as_pins(pins, count)
 
     def __len__(self) -> int:
         return len(self.times)
