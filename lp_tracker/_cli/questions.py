@@ -8,7 +8,7 @@ import numpy as np
 
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.detections import Detections, coordinates_of
-from lp_tracker._data.results import Result
+from lp_tracker._data.results import Identity, Result
 
 
 class Mention(NamedTuple):
@@ -53,10 +53,16 @@ def explanation(
     lines = [f"{mentions[0]} and {mentions[1]} {'got' if answer.same_id else 'did not get'} one id"]
     for mention, row in zip(mentions, rows, strict=True):
         coordinates = ", ".join(f"{value:g}" for value in coordinates_of(detections)[row])
-        lines.append(
-            f"  {mention} at ({coordinates}) has " + (f"id {result.ids[row]}" if result.ids[row] > 0 else "no id")
-        )
+        lines.append(f"  {mention} at ({coordinates}) has {_identity_of(row, result)}")
     return [*lines, "evidence (positive speaks for one identity)", *_listed(answer.evidence, "+.2f")]
+
+
+def _identity_of(row: int, result: Result) -> str:
+    track_id = int(result.ids[row])
+    if track_id <= 0:
+        return "no id"
+    name = result.identities.get(track_id, Identity()).name
+    return f"id {track_id}" + ("" if name is None else f" ({name})")
 
 
 def _listed(values: Mapping[str, float], style: str) -> list[str]:

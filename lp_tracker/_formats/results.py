@@ -11,8 +11,10 @@ from lp_tracker._data.results import Identity, Result
 from lp_tracker._formats.tracks import BOXES_SUFFIX, format_tracks, suffix_of
 
 IDENTITIES_SUFFIX = ".identities.csv"
+NAME_COLUMN = "name"
 # Some spreadsheets start a new cell at a semicolon or a tab, even in a file of commas.
 _FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
+_GUARDED_FORMULA_START = re.compile(r"""(^|[;\t\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 
 
@@ -30,13 +32,19 @@ def result_files(name: str, result: Result) -> dict[str, bytes]:
 
 
 def format_identities(identities: Mapping[int, Identity]) -> bytes:
-    """One row for each id: its class, then each categorical cue's reading and confidence."""
+    """One row for each id: its class, then each categorical cue's reading and confidence, then any pinned name."""
     cues = sorted({cue for identity in identities.values() for cue in identity.readings})
     header = ["id", "class"]
     for cue in cues:
         while cue in header or f"{cue}_confidence" in header:
             cue += "_cue"
         header += [cue, f"{cue}_confidence"]
+    has_names = any(identity.name is not None for identity in identities.values())
+    if has_names:
+        column = NAME_COLUMN
+        while column in header:  # a cue of that name keeps its column
+            column += "_pin"
+        header.append(column)
     content = io.StringIO()
     writer = csv.writer(content, lineterminator="\n")
     writer.writerow(map(as_spreadsheet_text, header))
@@ -44,6 +52,8 @@ def format_identities(identities: Mapping[int, Identity]) -> bytes:
         row = [str(number), as_spreadsheet_text(identity.class_name or "")]
         for reading in map(identity.readings.get, cues):
             row += [as_spreadsheet_text(reading.value), f"{reading.confidence:.3f}"] if reading else ["", ""]
+        if has_names:
+            row.append(as_spreadsheet_text(identity.name or ""))
         writer.writerow(row)
     return content.getvalue().encode(errors="backslashreplace")
 
@@ -52,3 +62,7 @@ def as_spreadsheet_text(text: str) -> str:
     """Put an apostrophe before whatever a spreadsheet would run as a formula."""
     text = text.replace("\r", "\n")  # which the csv module quotes
     return text if _PLAIN_NUMBER.fullmatch(text) else _FORMULA_START.sub(r"\1'", text)
+
+
+def from_spreadsheet_text(text: str) -> str:
+    return _GUARDED_FORMULA_START.sub(r"\1", text)
