@@ -5,11 +5,13 @@ from typing import Any
 
 import click
 
+from lp_tracker._base.errors import log
 from lp_tracker._cli.console import progress_bar, say
 from lp_tracker._cli.options import PATH, config_from, setting_option
 from lp_tracker._formats.bags.storage import STORAGE_OF_SUFFIX, check_is_new
 from lp_tracker._formats.bags.writing import write_bag
-from lp_tracker._formats.inputs import read
+from lp_tracker._formats.inputs import read_without_pins
+from lp_tracker._formats.pins import pin_files
 from lp_tracker._formats.rig_file import read_rig_entries
 from lp_tracker._settings.declare import Setting
 
@@ -35,7 +37,9 @@ def command(source: Path, output: Path, storage: str, color: bool, no_cues: bool
     config = config_from(None, (), {**flags, "color": color, "use_cues": not no_cues})
     check_is_new(output)
     with progress_bar("reading") as progress:
-        detections = read(source, config, progress=progress)
+        detections = read_without_pins(source, config, progress=progress)
+    for path in pin_files(source, detections):
+        log.warning("%s: is left out, since a bag holds no pins", path)
     rig_file = None if detections.rig is None else read_rig_entries(source if source.is_dir() else source.parent)
     with progress_bar("writing") as progress:
         write_bag(detections, output, rig_file=rig_file, storage=storage, cue_delay=delay, progress=progress)

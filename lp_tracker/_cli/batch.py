@@ -14,6 +14,8 @@ from lp_tracker._cli.workers import Outcomes
 from lp_tracker._formats.inputs import kind_of
 from lp_tracker._formats.layout import POINT, find_layout
 from lp_tracker._formats.output import write_files
+from lp_tracker._formats.pinned_names import read_pinned_names
+from lp_tracker._formats.pins import PINS_FILE
 from lp_tracker._formats.results import IDENTITIES_SUFFIX
 from lp_tracker._formats.sequences import DETECTIONS_FILE
 from lp_tracker._formats.text import one_line
@@ -25,7 +27,11 @@ def check_outputs(jobs: Sequence[Job], folder: Path) -> None:
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{folder}: cannot hold the output, since {nearest} is not a folder that you can write in")
-    sources = {os.path.realpath(path) for job in jobs for path in (job.path, job.path / DETECTIONS_FILE)}
+    sources = {
+        os.path.realpath(path)
+        for job in jobs
+        for path in (job.path, job.path / DETECTIONS_FILE, job.pins_file or job.path / PINS_FILE)
+    }
     owners: dict[str, Job] = {}
     for job in jobs:
         if not job.name.strip("."):
@@ -41,11 +47,13 @@ def check_outputs(jobs: Sequence[Job], folder: Path) -> None:
 def is_finished(job: Job, folder: Path) -> bool:
     """The main track file is written last, so it vouches for the others."""
     written = [folder / name for name in _track_files(job) if (folder / name).is_file()]
-    if not written or not (folder / (job.name + IDENTITIES_SUFFIX)).is_file():
+    identities = folder / (job.name + IDENTITIES_SUFFIX)
+    if not written or not identities.is_file():
         return False
     try:
-        return max(path.stat().st_mtime_ns for path in written) >= _last_change(job.path)
-    except OSError:
+        written_at = max(path.stat().st_mtime_ns for path in written)
+        return written_at >= _last_change(job.path) and not _pins_may_differ(job, identities, written_at)
+    except (OSError, InputError):
         return False
 
 
@@ -84,6 +92,17 @@ def _track_files(job: Job) -> list[str]:
         return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).form == POINT else BOXES_SUFFIX)]
     except InputError:
         return []  # it fails in its turn, and costs no other input its result
+
+
+def _pins_may_differ(job: Job, identities: Path, written_at: int) -> bool:
+    """Whether the outputs may come from other pins than the job has now."""
+    if job.pins_file:  # they do not say which file they came from
+        return True
+    statuses = [path.stat() for depth in ("", "*/") for path in job.path.glob(depth + PINS_FILE)]
+    if not statuses:
+        return bool(read_pinned_names(identities))
+    # An older file that is moved into place keeps its mtime, but not its ctime.
+    return any(max(status.st_mtime_ns, status.st_ctime_ns) > written_at for status in statuses)
 
 
 def _last_change(source: Path) -> int:

@@ -10,7 +10,8 @@ import lp_tracker
 from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import BAD_INPUT, FAILED, describe, messages_to, progress_bar, tell
 from lp_tracker._cli.questions import Mention, explanation, fitted_values, row_of
-from lp_tracker._formats.inputs import read
+from lp_tracker._formats.inputs import read_without_pins
+from lp_tracker._formats.pins import read_pins
 from lp_tracker._formats.results import result_files
 from lp_tracker._formats.text import blamed_on, starts_with_path
 from lp_tracker._settings.config import Config
@@ -24,6 +25,7 @@ class Job:
     topic: str | None = None
     show_fitted: bool = False
     questions: tuple[tuple[Mention, Mention], ...] = ()
+    pins_file: Path | None = None  # takes the place of the input's own pins
 
 
 @dataclass
@@ -73,7 +75,8 @@ def _track(job: Job, show_progress: bool) -> Outcome:
         return progress_bar(f"{verb} {job.name}") if show_progress else contextlib.nullcontext()
 
     with bar("reading") as progress:
-        detections = read(job.path, job.config, topic=job.topic, progress=progress)
+        detections = read_without_pins(job.path, job.config, job.topic, progress)
+    detections.pins = read_pins(job.path, detections, job.config, job.pins_file)
     with blamed_on(job.path):
         pairs = [(row_of(first, detections), row_of(second, detections)) for first, second in job.questions]
     with bar("tracking") as progress:

@@ -6,13 +6,15 @@ from pathlib import Path
 import click
 import numpy as np
 
-from lp_tracker._base.errors import InputError
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.options import PATH, config_from, setting_option
 from lp_tracker._formats.frames import has_frames, stream_frames
-from lp_tracker._formats.inputs import name_of, read
+from lp_tracker._formats.inputs import RIG_FILE, name_of, read_without_pins
 from lp_tracker._formats.output import write_files
+from lp_tracker._formats.pinned_names import read_pinned_names
+from lp_tracker._formats.results import IDENTITIES_SUFFIX
 from lp_tracker._formats.text import blamed_on
 from lp_tracker._formats.tracks import read_tracks
 from lp_tracker._pictures import pen
@@ -49,7 +51,7 @@ def command(
         raise InputError(f"{output}: the output must be a file that ends in .mp4 or .png")
     if output.resolve().parent == source.resolve() and output.stem == "video":
         raise InputError(f"{output}: that name is for the sequence's own frames; choose another")
-    detections = read(source, config_from(None, (), {"frame_rate": frame_rate}), topic=topic)
+    detections = read_without_pins(source, config_from(None, (), {"frame_rate": frame_rate}), topic)
     rate = detections.frame_rate or ASSUMED_FRAME_RATE
     tracks = read_tracks(tracks_file, rate)
     if frames:
@@ -61,7 +63,7 @@ def command(
     with blamed_on(source):
         cue = chosen_cue(detections, cue)
     with blamed_on(tracks_file):
-        scene = Scene(detections, tracks, rate, cue)
+        scene = Scene(detections, tracks, rate, cue, _pinned_names(source, tracks_file))
     footage = source if not blank and tracks.boxes is not None and has_frames(source) else None
     if output.suffix.lower() == ".png":
         write_files(output.parent, {output.name: png_bytes(_picture(scene, name_of(source), footage))})
@@ -71,6 +73,19 @@ def command(
         raise InputError(f"{source}: a video holds {MAX_VIDEO_FRAMES} frames at most, not {len(numbers)}; use --frames")
     with progress_bar(output.name) as progress:
         write_video(output, _moments(scene, numbers, footage, progress), rate / scene.stride)
+
+
+def _pinned_names(source: Path, tracks_file: Path) -> dict[int, str]:
+    """From the identities file that `track` wrote with the tracks. A camera's tracks are one folder below it."""
+    path = tracks_file.parent / (tracks_file.stem + IDENTITIES_SUFFIX)
+    if not path.exists() and (source.resolve().parent / RIG_FILE).exists():
+        folder = tracks_file.resolve().parent
+        path = folder.parent / (folder.name + IDENTITIES_SUFFIX)
+    try:
+        return read_pinned_names(path)
+    except InputError as error:
+        log.warning("%s; drawing no names", error)
+        return {}
 
 
 def _picture(scene: Scene, title: str, footage: Path | None) -> pen.Image:

@@ -13,6 +13,7 @@ from lp_tracker._cli.options import PATH, config_from, setting_option
 from lp_tracker._cli.questions import parse_mention
 from lp_tracker._cli.workers import on_cluster, on_processes, serially
 from lp_tracker._formats.inputs import name_of
+from lp_tracker._formats.pins import PINS_FILE
 from lp_tracker._settings.config import SETTINGS
 
 
@@ -27,6 +28,7 @@ from lp_tracker._settings.config import SETTINGS
 @setting_option("--fps", "frame_rate", "N")
 @click.option("--color", is_flag=True, help=SETTINGS["color"].help)
 @click.option("--no-cues", is_flag=True, help="Ignore the cues that come with the detections.")
+@click.option("--pins", "pins_file", metavar="FILE", type=PATH, help="Pins to use instead of the input's pins.csv.")
 @click.option("--topic", metavar="NAME", help="In a bag, the topic of the detections.")
 @click.option("--jobs", metavar="N", type=click.IntRange(min=1), default=1, help="Track N inputs at a time.")
 @click.option("--cluster", metavar="ADDRESS", help="Track the inputs on the workers of this Dask scheduler.")
@@ -46,6 +48,7 @@ def command(
     assignments: tuple[str, ...],
     color: bool,
     no_cues: bool,
+    pins_file: Path | None,
     topic: str | None,
     jobs: int,
     cluster: str | None,
@@ -60,9 +63,11 @@ def command(
     questions = tuple((parse_mention(first), parse_mention(second)) for first, second in explain)
     if questions and (len(inputs) > 1 or config.mode != "offline"):
         raise InputError("--explain needs a single input, tracked offline")
+    if pins_file and len(inputs) > 1:
+        raise InputError(f"--pins needs a single input; with several, put a {PINS_FILE} in each one's folder")
     if cluster and jobs > 1:
         raise InputError("give --jobs or --cluster, not both: a cluster's workers set how many inputs run at a time")
-    work = [Job(path, name_of(path), config, topic, fitted, questions) for path in inputs]
+    work = [Job(path, name_of(path), config, topic, fitted, questions, pins_file) for path in inputs]
     check_outputs(work, output)
     if resume:
         work = [job for job in work if not is_finished(job, output)]

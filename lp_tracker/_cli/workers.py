@@ -101,9 +101,7 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
 def _answers(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
     pending: dict[Job, Any] = dict.fromkeys(jobs)
     if client.status == "running":
-        pending = {
-            job: client.submit(run_job, dataclasses.replace(job, path=job.path.absolute()), pure=False) for job in jobs
-        }
+        pending = {job: client.submit(run_job, _with_absolute_paths(job), pure=False) for job in jobs}
     staffed_at, warned = time.monotonic(), False
     while pending and client.status == "running" and time.monotonic() - staffed_at < NO_WORKER_SECONDS:
         if _has_workers(client):
@@ -116,6 +114,10 @@ def _answers(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
             yield job, _answer_of(pending.pop(job))
     for job in pending:
         yield job, None
+
+
+def _with_absolute_paths(job: Job) -> Job:
+    return dataclasses.replace(job, path=job.path.absolute(), pins_file=job.pins_file and job.pins_file.absolute())
 
 
 def _has_workers(client: Any) -> bool:

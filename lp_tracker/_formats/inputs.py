@@ -6,6 +6,7 @@ from typing import Literal
 
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.detections import Detections
+from lp_tracker._formats.pins import read_pins
 from lp_tracker._formats.sequences import DETECTIONS_FILE, read_detection_file, read_sequence
 from lp_tracker._formats.text import PathLike, Progress, blamed_on
 from lp_tracker._settings.config import Config
@@ -17,11 +18,12 @@ _BAG_SUFFIXES = (".mcap", ".db3")
 def read(
     path: PathLike, config: Config | None = None, *, topic: str | None = None, progress: Progress = None
 ) -> Detections:
-    """Read a sequence folder, a detection or points file, a rig folder or a bag.
+    """Read a sequence folder, a detection or points file, a rig folder or a bag, with a folder's `pins.csv`.
 
     Args:
         path: The file or folder.
-        config: Its `frame_rate`, `image_width`, `image_height`, `use_cues` and `color` apply here.
+        config: Its `frame_rate`, `image_width`, `image_height`, `use_cues` and `color` apply here, and pins
+            that it cannot keep are refused.
         topic: In a bag, the topic of the detections; by default they are found by their type.
         progress: Called now and then with the fraction done.
     """
@@ -30,6 +32,12 @@ def read(
     if not isinstance(config, Config | None):
         raise InputError(f"config must be a Config, not a {type(config).__name__}")
     path, config = Path(path), config or Config()
+    detections = read_without_pins(path, config, topic, progress)
+    detections.pins = read_pins(path, detections, config)
+    return detections
+
+
+def read_without_pins(path: Path, config: Config, topic: str | None = None, progress: Progress = None) -> Detections:
     kind = kind_of(path)
     if kind == "bag":
         from lp_tracker._formats.bags import read_bag

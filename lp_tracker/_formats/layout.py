@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lp_tracker._base.errors import InputError
@@ -176,11 +176,16 @@ def _plain(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.lower())
 
 
-def _known_columns(names: Sequence[str]) -> dict[str, int]:
+def named_columns(names: Sequence[str], roles: Mapping[str, str]) -> dict[str, int]:
+    """Where a header has each of `roles`, which is laid out as COLUMN_NAMES is. Units in brackets do not matter."""
+    return _known_columns([_UNIT.sub("", name) for name in names], roles)
+
+
+def _known_columns(names: Sequence[str], roles: Mapping[str, str] = COLUMN_NAMES) -> dict[str, int]:
     positions = {_plain(name): position for position, name in enumerate(names)}
     return {
         role: positions[name]
-        for role, spellings in COLUMN_NAMES.items()
+        for role, spellings in roles.items()
         for name in reversed(spellings.split())
         if name in positions
     }

@@ -34,7 +34,7 @@ class Table:
     def ids(self) -> IntArray:
         if "id" not in self.extras:
             raise error_at(self.path, None, "the header has no column for id")
-        return _whole_numbers(self.path, "id", self.extras["id"], self.lines, -_LARGEST_EXACT_ID, _LARGEST_EXACT_ID)
+        return whole_numbers(self.path, "id", self.extras["id"], self.lines, -_LARGEST_EXACT_ID, _LARGEST_EXACT_ID)
 
 
 def read_table(path: PathLike, extras: Collection[str], progress: Progress = None) -> Table:
@@ -64,7 +64,7 @@ def read_table(path: PathLike, extras: Collection[str], progress: Progress = Non
     reader.check_marks(layout.separator)
     columns = {name: np.concatenate(parts.pop(name)) for name in wanted}
     all_lines = np.concatenate(line_parts)
-    frames = _whole_numbers(path, "frame", columns.pop("frame"), all_lines, 0, MAX_FRAME_NUMBER)
+    frames = whole_numbers(path, "frame", columns.pop("frame"), all_lines, 0, MAX_FRAME_NUMBER)
     _check_crowding(path, frames, all_lines)
     coordinates = _corners(layout.form, np.column_stack([columns.pop(name) for name in layout.form]))
     if "score" in columns and np.isnan(columns["score"]).all():
@@ -150,7 +150,7 @@ def _categories(path: PathLike, texts: list[str], lines: Sequence[int]) -> TextA
     return np.array([spellings[text] for text in texts], dtype=object)
 
 
-def _whole_numbers(path: PathLike, name: str, numbers: FloatArray, lines: IntArray, low: int, high: int) -> IntArray:
+def whole_numbers(path: PathLike, name: str, numbers: FloatArray, lines: IntArray, low: int, high: int) -> IntArray:
     wrong = np.flatnonzero(~((numbers >= low) & (numbers <= high) & (numbers == np.floor(numbers))))
     if len(wrong):
         value = "empty or NaN" if np.isnan(numbers[wrong[0]]) else f"{numbers[wrong[0]]:.15g}"

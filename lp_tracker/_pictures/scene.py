@@ -1,7 +1,7 @@
 """Tracks with their readings, drawn as one moment, as whole paths, or as a picture of both paths and times."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -26,7 +26,14 @@ DOT_RADIUS = 7  # pixels, of a target on the ground
 class Scene:
     """Tracks, beside the detections that they were made from. Both carry frame numbers."""
 
-    def __init__(self, detections: Detections, tracks: Tracks, frame_rate: float, cue: str | None) -> None:
+    def __init__(
+        self,
+        detections: Detections,
+        tracks: Tracks,
+        frame_rate: float,
+        cue: str | None,
+        pinned_names: Mapping[int, str] | None = None,
+    ) -> None:
         if tracks.boxes is not None and len(tracks) and (detections.boxes is None or detections.rig is not None):
             raise InputError("these tracks are boxes, but the input's are on the ground; show one camera's folder")
         if tracks.boxes is None and detections.boxes is not None and detections.rig is None and len(detections):
@@ -39,7 +46,7 @@ class Scene:
         self.span = (int(frames[0]), int(frames[-1])) if len(frames) else (1, 1)
         self.stride = max(int(np.gcd.reduce(np.diff(frames))), 1) if len(frames) > 2 else 1  # of a detector that skips
         self._rows_of_id = rows_by(self.tracks.ids)
-        self._names = self._names_so_far()
+        self._names = self._names_so_far(pinned_names or {})
         if self.tracks.boxes is not None:
             self._points = feet(self.tracks.boxes)
             self.stage = canvas_stage(self.tracks.boxes, detections.image_size)
@@ -122,15 +129,17 @@ class Scene:
             pen.tag(image, name, position - (0, DOT_RADIUS / 2), color)
             taken.append((position, size))
 
-    def _names_so_far(self) -> list[str]:
-        """Each row's id, with what has been read of it most often up to that frame."""
+    def _names_so_far(self, pinned_names: Mapping[int, str]) -> list[str]:
+        """Each row's id and pinned name, with what has been read of it most often up to that frame."""
         counts: dict[int, Counter] = defaultdict(Counter)
-        names = {track_id: str(track_id) for track_id in self._rows_of_id}
+        titles = {track_id: str(track_id) for track_id in self._rows_of_id}
+        titles.update({track_id: f"{track_id} {name[:MAX_TAG_CHARACTERS]}" for track_id, name in pinned_names.items()})
+        names = dict(titles)
         by_row = []
         for track_id, reading in zip(self.tracks.ids.tolist(), self.readings, strict=True):
             if reading:
                 counts[track_id][reading] += 1
-                names[track_id] = f"{track_id} #{counts[track_id].most_common(1)[0][0][:MAX_TAG_CHARACTERS]}"
+                names[track_id] = f"{titles[track_id]} #{counts[track_id].most_common(1)[0][0][:MAX_TAG_CHARACTERS]}"
             by_row.append(names[track_id])
         return by_row
 

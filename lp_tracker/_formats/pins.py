@@ -1,0 +1,107 @@
+"""Which files hold an input's pins, and which detection each pin means."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
+from lp_tracker._base.errors import InputError
+from lp_tracker._data.detections import Detections, coordinates_of, usable_rows
+from lp_tracker._data.pins import NO_TARGET, first_refused_name
+from lp_tracker._formats.pin_table import Pin, read_pin_table
+from lp_tracker._formats.text import one_line, shown
+from lp_tracker._settings.config import Config
+
+PINS_FILE = "pins.csv"
+POINT_REACH = 1.0  # metres; a point has no size of its own
+
+
+def pin_files(source: Path, detections: Detections) -> dict[Path, str | None]:
+    """The input's own files of pins, each with the camera whose folder it is in, if any."""
+    cameras = () if detections.rig is None else detections.rig.cameras
+    files = {source / PINS_FILE: None, **{source / camera / PINS_FILE: camera for camera in cameras}}
+    return {path: camera for path, camera in files.items() if os.path.lexists(path)}
+
+
+def read_pins(source: Path, detections: Detections, config: Config, instead: Path | None = None) -> TextArray | None:
+    """A name or None for each of the detections of `source`, from its own files or else from the file `instead`."""
+    files: dict[Path, str | None] = pin_files(source, detections) if instead is None else {instead: None}
+    pins = [_with_camera(pin, camera, detections) for path, camera in files.items() for pin in read_pin_table(path)]
+    if not pins:
+        return None
+    if refusal := first_refused_name([pin.name for pin in pins], config):
+        raise _error_about([pins[refusal[0]]], refusal[1])
+    rows = _rows_of(pins, detections)
+    _check_agreement(pins, rows)
+    names = np.full(len(detections), None, dtype=object)
+    names[rows] = [pin.name for pin in pins]
+    return names
+
+
+def _with_camera(pin: Pin, folder_camera: str | None, detections: Detections) -> Pin:
+    if detections.rig is None:
+        if pin.camera not in (None, Path(os.path.abspath(pin.path)).parent.name):  # one camera's folder, alone
+            raise _error_about([pin], f"names the camera {shown(pin.camera or '')}, but the input is not a rig")
+        return pin._replace(camera=None)
+    camera, known = pin.camera or folder_camera, [folder_camera] if folder_camera else list(detections.rig.cameras)
+    if camera not in known:
+        cause = "a rig's pin needs a camera" if camera is None else f"there is no camera {shown(camera)} here"
+        raise _error_about([pin], f"{cause}; the column camera takes {', '.join(known)}")
+    return pin._replace(camera=camera)
+
+
+def _rows_of(pins: Sequence[Pin], detections: Detections) -> list[int]:
+    assert detections.frames is not None
+    coordinates = coordinates_of(detections)
+    usable = np.flatnonzero(usable_rows(coordinates, detections.scores))
+    order = usable[np.argsort(detections.frames[usable], kind="stable")]
+    frames, rows = detections.frames[order], []
+    for pin in pins:
+        candidates = order[slice(*np.searchsorted(frames, [pin.frame, pin.frame + 1]))]
+        if detections.cameras is not None:
+            candidates = candidates[detections.cameras[candidates] == pin.camera]
+        rows.append(_nearest_row(pin, candidates, coordinates[candidates], detections.scores[candidates]))
+    return rows
+
+
+def _nearest_row(pin: Pin, rows: IntArray, coordinates: FloatArray, scores: FloatArray) -> int:
+    """Of the detections that reach the pin, the one with the nearest centre; in a tie, with the higher score."""
+    missed = f"the pin {shown(pin.name)} at ({pin.x:g}, {pin.y:g}) hits no detection"
+    if not len(rows):
+        raise _error_about([pin], f"{missed}: {_frame_of(pin)} has none")
+    centres = (coordinates[:, :2] + coordinates[:, -2:]) / 2
+    offsets = np.abs(centres - (pin.x, pin.y))
+    distances = np.hypot(*offsets.T)
+    is_point = coordinates.shape[1] == 2
+    reaches = distances <= POINT_REACH if is_point else (offsets <= coordinates[:, 2:] - coordinates[:, :2]).all(axis=1)
+    best = np.lexsort((*coordinates.T, -scores, distances, ~reaches))[0]
+    if not reaches[best]:
+        x, y = centres[best]
+        raise _error_about([pin], f"{missed} of {_frame_of(pin)}; the nearest centre is ({x:g}, {y:g})")
+    return int(rows[best])
+
+
+def _check_agreement(pins: Sequence[Pin], rows: Sequence[int]) -> None:
+    first_on_row: dict[int, Pin] = {}
+    row_of_name: dict[tuple[str | None, int, str], int] = {}
+    for pin, row in zip(pins, rows, strict=True):
+        first = first_on_row.setdefault(row, pin)
+        if first.name != pin.name:
+            cause = f"one detection of {_frame_of(pin)} is pinned as both {shown(first.name)} and {shown(pin.name)}"
+            raise _error_about([first, pin], cause)
+        first_row = row_of_name.setdefault((pin.camera, pin.frame, pin.name), row)
+        if first_row != row and pin.name != NO_TARGET:
+            cause = f"two detections of {_frame_of(pin)} are both pinned as {shown(pin.name)}"
+            raise _error_about([first_on_row[first_row], pin], cause)
+
+
+def _frame_of(pin: Pin) -> str:
+    return f"frame {pin.frame}" + ("" if pin.camera is None else f" of camera {shown(pin.camera)}")
+
+
+def _error_about(pins: Sequence[Pin], cause: str) -> InputError:
+    first, *others = pins
+    places = [f"line {pin.line}" if pin.path == first.path else f"{pin.path}, line {pin.line}" for pin in others]
+    return InputError(" and ".join([f"{first.path}, line {first.line}", *places]) + f": {one_line(cause)}")
