@@ -1,6 +1,5 @@
 """Tracking frame by frame."""
 
-import functools
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -9,13 +8,15 @@ from lp_tracker._base.arrays import ArrayLike
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_TIME
 from lp_tracker._data.detections import as_coordinates, as_names, as_scores
-from lp_tracker._data.readings import Cue, as_cues, with_classes
+from lp_tracker._data.pins import as_pins, check_pinned_rows
+from lp_tracker._data.readings import Cue, as_cues, with_classes, with_pins
 from lp_tracker._data.results import Frame, Identity, Step
 from lp_tracker._data.timeline import check_frame_size
 from lp_tracker._geometry.box import Box
 from lp_tracker._geometry.point import Point
 from lp_tracker._pipeline.assembly import new_feed
 from lp_tracker._pipeline.feed import Sent
+from lp_tracker._pipeline.online_pins import OnlinePins
 from lp_tracker._settings.config import Config
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class OnlineTracker:
 
     def reset(self) -> None:
         """Forget every track and all that was fitted; ids start from 1 again."""
-        self._feed = new_feed(self._config, self._rig)
+        self._feed, self._pins = new_feed(self._config, self._rig), OnlinePins(self._config)
 
     def update(
         self,
@@ -50,6 +51,7 @@ class OnlineTracker:
         cues: Mapping[str, Any] | None = None,
         points: ArrayLike = None,
         camera: str | None = None,
+        pins: ArrayLike = None,
     ) -> Step:
         """Track one frame; the arguments are those of `Detections`, and an empty frame needs only its time.
 
@@ -62,12 +64,32 @@ class OnlineTracker:
         scores, readings = as_scores(scores, count).copy(), {} if cues is None else self._readings(cues, count)
         if classes is not None:
             readings = with_classes(readings, as_names(classes, "classes", count))
+        if pins is not None and (pins := as_pins(pins, count)) is not None:
+            check_pinned_rows(pins, coordinates, scores)
+            self._pins.check(pins)
+            readings = with_pins(readings, pins)
         seconds = None if time is None else _as_time(time)
-        return self._feed.update(Sent(camera, seconds, Box if points is None else Point, coordinates, scores, readings))
+        step = self._feed.update(Sent(camera, seconds, Box if points is None else Point, coordinates, scores, readings))
+        if pins is not None and not step.dropped:
+            self._pins.note(pins, camera, step.time)
+        return step
 
-    def attach(self, time: float, cues: Mapping[str, Any], *, camera: str | None = None) -> bool:
-        """Add late readings, one for each row of the frame at `time`. False if no such frame is in the window."""
-        return self._feed.attach(camera, _as_time(time), functools.partial(self._readings, cues))
+    def attach(
+        self, time: float, cues: Mapping[str, Any] | None = None, *, camera: str | None = None, pins: ArrayLike = None
+    ) -> bool:
+        """Add late readings or pins, one for each row of the frame at `time`. False if it is not in the window."""
+        seconds, names = _as_time(time), None
+
+        def checked(count: int) -> Mapping[str, Cue]:
+            nonlocal names
+            if (names := as_pins(pins, count)) is not None:
+                self._pins.check(names, camera, seconds)
+            return with_pins(self._readings(cues, count), names)
+
+        is_taken = self._feed.attach(camera, seconds, checked)
+        if names is not None:
+            self._pins.note(names, camera, seconds)
+        return is_taken
 
     def flush(self) -> list[Frame]:
         """The frames that the lag still holds back. Tracking may go on afterwards."""

@@ -61,8 +61,8 @@ def test_each_stage_has_a_folder_of_tests():
     assert not [name for name in folders if not list((ROOT / "test" / name).glob("test_*.py"))]
 
 
-def test_one_file_reads_the_preset():
-    assert parts_that_use("preset") == {"_pipeline/assembly.py"}
+def test_one_file_chooses_by_the_preset():
+    assert parts_that_use("preset") == {"_pipeline/assembly.py", "_data/pins.py"}  # the latter only to refuse pins
 
 
 def test_only_the_switch_and_the_table_know_a_cues_kind():

@@ -6,7 +6,7 @@ from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import FloatArray
 from lp_tracker._base.jit import inner
 from lp_tracker._cues.along_tracks import ensure_suffix, resummarise_around
-from lp_tracker._cues.summaries import match_score
+from lp_tracker._cues.summaries import brief_score, is_brief, match_score
 from lp_tracker._data.chains import NONE, note_changed
 from lp_tracker._motion.kalman import filter_node, step, step_from
 from lp_tracker._settings.tuned.association import (
@@ -39,6 +39,20 @@ def tail_gain(graph: TrackGraph, predecessor: int, tail: int) -> float:
         # No misreading explains such evidence, while targets do sometimes move as the filter holds impossible.
         gain = math.copysign(SURE_MOTION + math.log(1 + excess), gain)
     return gain + by_cues
+
+
+@inner
+def brief_gain(graph: TrackGraph, predecessor: int, tail: int) -> float:
+    """The same without the lasting cues, which label propagation weighs by itself."""
+    cues, links = graph.cues, graph.chains.links
+    gain, by_cues = _motion_gain(graph, predecessor, tail, links[tail].next), False
+    for index in range(len(cues.table.specs)):
+        by_cues |= is_brief(cues.table.specs[index])
+    if by_cues and gain > FORBIDDEN:
+        ensure_suffix(cues, links, tail)
+        for node, sign in ((predecessor, 1.0), (links[tail].previous, -1.0)):
+            gain += 0.0 if node == NONE else sign * brief_score(cues, cues.prefixes[node], cues.suffixes[tail])
+    return gain
 
 
 @inner

@@ -14,7 +14,8 @@ from lp_tracker._cues.model import Cues
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.chains import Chains
-from lp_tracker._data.readings import Cue
+from lp_tracker._data.pins import is_named
+from lp_tracker._data.readings import PIN_CUE, Cue
 from lp_tracker._geometry.base import Geometry
 from lp_tracker._motion.camera import CameraMotion
 from lp_tracker._motion.kalman import refilter
@@ -22,6 +23,8 @@ from lp_tracker._motion.model import Motion
 from lp_tracker._motion.noise import derive_noise
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.rows import Tuning, Tunings
+
+_NO_PINS = np.empty(0, bool)
 
 
 class TrackGraph(Struct):
@@ -63,20 +66,22 @@ class TrackGraph(Struct):
             self.cues.admit(cues)
         if not chains.has_room(len(order), len(times)):
             self.reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
-        new = slice(chains.node_count, append_frames(self, times, numbers, starts, order, coordinates, scores))
+        is_pinned = _NO_PINS if PIN_CUE not in cues else is_named(cues[PIN_CUE])
+        new = slice(
+            chains.node_count, append_frames(self, times, numbers, starts, order, coordinates, scores, is_pinned)
+        )
         if self.cues.table.width:
             self.cues.clear(new)
             self.cues.read(new, chains.nodes["row"][new], cues, summaries)
         return new
 
-    def read_late(self, frame: int, cues: Mapping[str, Cue], summaries: FloatArray | None) -> IntArray:
-        """Add readings to a frame, as `NodeBatch` has them, and return the nodes whose readings have changed."""
+    def read_late(self, frame: int, cues: Mapping[str, Cue], summaries: FloatArray | None) -> None:
+        """Add readings to a frame, as `NodeBatch` has them."""
         self.cues.admit(cues)
         nodes = self.chains.nodes_of(frame)
         earlier = self.cues.readings[nodes].copy()
         self.cues.read(nodes, self.chains.nodes["row"][nodes], cues, summaries)
         take_late_readings(self.cues, self.chains, self.motion.interval, nodes.start, earlier)
-        return nodes.start + np.flatnonzero((self.cues.readings[nodes] != earlier).any(axis=1))
 
     def relink(self, predecessors: IntArray, first: int = 0) -> None:
         """Give all nodes these predecessors, which differ from the present ones only from node `first` on."""

@@ -13,10 +13,16 @@ from lp_tracker._association.confidence import (
     learn_steadiness,
     vouched,
 )
-from lp_tracker._base.arrays import FloatArray, IntArray, Record
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._data.chains import open_frame, open_node
-from lp_tracker._settings.tuned.association import OVERLAP_NOISE, WEAK_CONFIDENCE, WEAK_NOISE, WEAK_SLOPE
+from lp_tracker._settings.tuned.association import (
+    MAX_CONFIDENCE,
+    OVERLAP_NOISE,
+    WEAK_CONFIDENCE,
+    WEAK_NOISE,
+    WEAK_SLOPE,
+)
 
 if TYPE_CHECKING:
     from lp_tracker._association.graph import TrackGraph
@@ -31,15 +37,19 @@ def append_frames(
     order: IntArray,
     coordinates: np.ndarray,
     scores: FloatArray,
+    is_pinned: BoolArray,
 ) -> int:
-    """Append the frames of a `NodeBatch`, without the rows that are too weak, and count all nodes."""
+    """Append the frames of a `NodeBatch`, without the rows that are too weak, and count all nodes.
+
+    A row that is pinned as a target is as sure as any can be. `is_pinned` may be empty.
+    """
     chains, model = graph.chains, graph.scores
     learn_scores(model, scores, order)
     for index in range(len(times)):
         frame = open_frame(chains, times[index], numbers[index])
         for position in range(starts[index], starts[index + 1]):
             row = order[position]
-            confidence = confidence_of(model, scores[row])
+            confidence = MAX_CONFIDENCE if len(is_pinned) and is_pinned[row] else confidence_of(model, scores[row])
             if confidence > graph.tuning.least_confidence or is_arguable(model, scores[row]):
                 node = open_node(chains, frame)
                 node.row, node.score, node.confidence = row, scores[row], confidence

@@ -69,7 +69,7 @@ def learn_cue(cues: Cues, chains: Chains, interval: float, node: int, cue: int) 
             offset = 1 + (int(spec.readings) * OTHER_TRACKS + turn) % (size - 1)
             relation, compared = OTHER_TRACK, links[frame.first + (node - frame.first + offset) % size].previous
         if compared != NONE and switch.count(spec, cues.prefixes[compared]) > 0:
-            switch.compare(spec, relation, reading, cues.prefixes[compared])
+            switch.compare(spec, cues.table.vocabulary, relation, reading, cues.prefixes[compared])
     spec.readings += 1
     switch.learn(spec, reading)
 

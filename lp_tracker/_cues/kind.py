@@ -1,9 +1,8 @@
 """What the tracker needs to know about a kind of cue."""
 
-import math
 from typing import Any, ClassVar
 
-from lp_tracker._base.arrays import FloatArray, IntArray, Record
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
 from lp_tracker._base.jit import inner
 from lp_tracker._cues.vocabulary import Vocabulary
 from lp_tracker._data.readings import Cue
@@ -44,14 +43,26 @@ class Kind:
         raise NotImplementedError
 
     @staticmethod
-    def describe(spec: Record, summaries: FloatArray, sharpness: float, vocabulary: Vocabulary) -> dict[int, Reading]:
-        """What the summaries say in words, by row."""
+    def describe(
+        spec: Records, summaries: FloatArray, seconds: FloatArray, vocabulary: Vocabulary
+    ) -> dict[int, Reading]:
+        """What `Votes` say in words, by row. The spec comes in an array of one."""
         return {}
 
     @staticmethod
     def codes(spec: Record, summaries: FloatArray) -> FloatArray:
         """The vocabulary's codes that each summary holds, the most read first."""
         return summaries[:, :0]
+
+    @staticmethod
+    def make_certain(spec: Record, summaries: FloatArray) -> None:
+        """Turn each summary's one reading into its target's known value. Only a roster's cues are asked."""
+        raise NotImplementedError
+
+    @staticmethod
+    def keys(text: str) -> list[Any]:
+        """Texts that are near to each other have one of these in common."""
+        return []
 
     @staticmethod
     def fitted(spec: Record) -> dict[str, float]:
@@ -63,8 +74,8 @@ class Kind:
         raise NotImplementedError
 
     @staticmethod
-    def add(spec: Record, summary: FloatArray, added: FloatArray, memory: float) -> None:
-        """Fade `summary` by the factor `memory`, and add a summary that is not empty."""
+    def add(spec: Record, summary: FloatArray, added: FloatArray, memory: float, share: float) -> None:
+        """Fade `summary` by the factor `memory`, and add a `share`, perhaps negative, of one that is not empty."""
         raise NotImplementedError
 
     @staticmethod
@@ -73,12 +84,19 @@ class Kind:
         raise NotImplementedError
 
     @staticmethod
-    def most_across_gap(spec: Record, first: FloatArray, second: FloatArray) -> float:
-        """The most that they may say for one target, where no motion vouches for it."""
-        return math.inf
+    def identity_ratio(
+        spec: Record,
+        vocabulary: Vocabulary,
+        first: FloatArray,
+        second: FloatArray,
+        first_rate: float,
+        second_rate: float,
+    ) -> float:
+        """The same for two summaries of votes, across any gap. Either may be empty; the rates are the votes expected."""
+        raise NotImplementedError
 
     @staticmethod
-    def compare(spec: Record, relation: int, reading: FloatArray, summary: FloatArray) -> None:
+    def compare(spec: Record, vocabulary: Vocabulary, relation: int, reading: FloatArray, summary: FloatArray) -> None:
         """Note how a reading compares with a summary that is not empty: OWN_PAST, OWN_RECENT or OTHER_TRACK."""
 
     @staticmethod

@@ -6,7 +6,6 @@ from lp_tracker._base.arrays import FloatArray, IntArray, drop_first, grown, rev
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.readings import Cue
-from lp_tracker._data.results import Identity
 from lp_tracker._settings.tuned.rows import Tuning
 
 
@@ -57,6 +56,3 @@ class Cues(Struct):
     def keep_suffixes(self) -> None:
         """From the next `resummarise` on."""
         self.keeps_suffixes = True
-
-    def describe(self, ids: IntArray, summaries: FloatArray) -> dict[int, Identity]:
-        return self.table.describe(ids, summaries, self.tuning.sharpness)

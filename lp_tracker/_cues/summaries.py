@@ -1,7 +1,5 @@
 """Adding summaries, and weighing one against another, over all cues."""
 
-from typing import Any
-
 import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray, Record
@@ -9,8 +7,6 @@ from lp_tracker._base.jit import inner, kernel
 from lp_tracker._cues import switch
 from lp_tracker._cues.model import Cues
 from lp_tracker._cues.table import CueTable
-
-_NO_OVERLAP: Any = np.float32(0)  # of the type that nodes have, so that `match_score` is compiled once
 
 
 def summaries_by_group(table: CueTable, summaries: FloatArray, groups: IntArray, count: int) -> FloatArray:
@@ -43,7 +39,7 @@ def add_summary(table: CueTable, summary: FloatArray, added: FloatArray, memory:
     """Add `added` to `summary`, in which the cues that `added` holds first fade by the factor `memory`."""
     for index in range(len(table.specs)):
         if switch.count(table.specs[index], added) != 0:
-            switch.add(table.specs[index], summary, added, memory)
+            switch.add(table.specs[index], summary, added, memory, 1.0)
 
 
 @inner
@@ -73,25 +69,51 @@ def match_score(cues: Cues, first: FloatArray, second: FloatArray, overlap: floa
     total = 0.0
     for index in range(len(cues.table.specs)):
         spec = cues.table.specs[index]
-        if not (sure and spec.has_look_alikes):
+        if not (spec.names or (sure and spec.has_look_alikes)):
             total += (1 + spec.overlap_gain * overlap**2) * cue_score(spec, first, second, cues.tuning.sharpness)
     return total
 
 
 @inner
 def summary_score(cues: Cues, first: FloatArray, second: FloatArray) -> float:
-    """The plain sum."""
-    return match_score(cues, first, second, _NO_OVERLAP, False)
+    """The plain sum over all cues."""
+    total = 0.0
+    for index in range(len(cues.table.specs)):
+        total += cue_score(cues.table.specs[index], first, second, cues.tuning.sharpness)
+    return total
 
 
 @inner
-def reidentification_score(cues: Cues, first: FloatArray, second: FloatArray) -> float:
-    """The same sum where no motion vouches for the link. Any cue may object, but not every one may speak for it."""
+def brief_score(cues: Cues, first: FloatArray, second: FloatArray) -> float:
+    """The sum over the cues that are not lasting, and so speak only for links."""
     total = 0.0
     for index in range(len(cues.table.specs)):
-        spec = cues.table.specs[index]
-        score = cue_score(spec, first, second, cues.tuning.sharpness)
-        if score > 0:
-            score = min(score, switch.most_across_gap(spec, first, second)) if spec.reidentifies else 0.0
-        total += score
+        if is_brief(cues.table.specs[index]):
+            total += cue_score(cues.table.specs[index], first, second, cues.tuning.sharpness)
     return total
+
+
+@inner
+def is_brief(spec: Record) -> bool:
+    return spec.weight > 0 and not spec.names and not is_lasting(spec)
+
+
+@inner
+def is_lasting(spec: Record) -> bool:
+    """Whether a cue holds across any gap, and so has a graph in label propagation."""
+    return spec.weight > 0 and (not spec.identifies or (spec.reidentifies and not spec.has_look_alikes))
+
+
+@inner
+def pin_of(table: CueTable, summary: FloatArray) -> float:
+    """The code of its pinned name, or 0."""
+    return summary[table.pin_column] if table.pin_column >= 0 else 0.0
+
+
+@kernel
+def has_lasting_cue(table: CueTable) -> bool:
+    """One that tells targets apart, as a class does not."""
+    found = False
+    for index in range(len(table.specs)):
+        found |= table.specs[index].identifies and is_lasting(table.specs[index])
+    return found

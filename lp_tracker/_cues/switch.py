@@ -37,6 +37,7 @@ CUE = record_type(
     overlap_gain="f8",  # rise in its weight, per squared overlap of the box that is linked
     # What was learned
     readings="f8",
+    rate="f8",  # votes for each second in plain view
     same=("f8", 3),  # samples, sum and squares of its comparisons with a reading's own track...
     other=("f8", 3),  # ...and with other tracks
     **{name: field for kind in KINDS for name, field in kind.fields.items()},
@@ -63,4 +64,4 @@ def _either(bits: int, function: Callable[..., Any], otherwise: Callable[..., An
 
 
 count, add, log_ratio = _switch("count"), _switch("add"), _switch("log_ratio")
-most_across_gap, compare, learn = _switch("most_across_gap"), _switch("compare"), _switch("learn")
+identity_ratio, compare, learn = _switch("identity_ratio"), _switch("compare"), _switch("learn")

@@ -1,6 +1,6 @@
 """The cues that have been read so far: their columns in a summary, and what has been learned of each."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from lp_tracker._base.struct import Struct
 from lp_tracker._cues.kind import Kind
 from lp_tracker._cues.switch import CUE, KINDS
 from lp_tracker._cues.vocabulary import Vocabulary
-from lp_tracker._data.readings import CLASS_CUE, Cue, Readings, has_reading
+from lp_tracker._data.pins import NO_TARGET
+from lp_tracker._data.readings import CLASS_CUE, PIN_CUE, Cue, Readings, has_reading
 from lp_tracker._data.results import Identity, Reading
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.declare import per_cue_numbers
@@ -22,13 +23,16 @@ class CueTable(Struct):
     """A cue gets its columns when it is first read. A rig's passes share one table."""
 
     specs: Records
+    vocabulary: Vocabulary
+    no_target: float  # the code of the pin that says so
+    pin_column: int  # −1 while there is no pin
 
     def __init__(self, config: Config) -> None:
         self.specs, self.width = np.zeros(0, CUE), 0
-        self.identifies = False  # whether any cue does
+        self.pin_column = self.no_target = -1
         self.index: dict[str, int] = {}
         self._kinds: dict[str, tuple[type[Kind], str]] = {}  # with the cue's form
-        self._config, self._vocabulary = config, Vocabulary()
+        self._config, self.vocabulary = config, Vocabulary()
         if config.roster:
             self.admit({name: Readings(["?"]) for name in config.roster_cues})
 
@@ -37,7 +41,7 @@ class CueTable(Struct):
         for name, cue in cues.items():
             if name in self.index and not self._fits(name, cue) and has_reading(cue).any():
                 raise InputError(f"cue {name!r} was {self._kinds[name][1]}, and is now {_kind_of(name, cue).form(cue)}")
-        if len((self.index.keys() | cues.keys()) - {CLASS_CUE}) > MAX_CUES:
+        if len((self.index.keys() | cues.keys()) - {CLASS_CUE, PIN_CUE}) > MAX_CUES:
             raise InputError(f"there are more cues than the limit of {MAX_CUES}")
 
     def admit(self, cues: Mapping[str, Cue]) -> None:
@@ -51,7 +55,9 @@ class CueTable(Struct):
                 spec.kind, spec.start = KINDS.index(kind), self.width
                 spec.weight = per_cue_numbers("cue_weights", self._config.cue_weights).get(name, 1.0)
                 kind.prepare(spec, cue, self._config)
-                self.width, self.identifies = self.width + int(spec.width), self.identifies or bool(spec.identifies)
+                if name == PIN_CUE:
+                    self.pin_column, (self.no_target,) = self.width, self.vocabulary.codes_of([NO_TARGET])
+                self.width += int(spec.width)
 
     def new_summaries(self, count: int) -> FloatArray:
         return np.zeros((count, self.width), np.float32)
@@ -60,36 +66,45 @@ class CueTable(Struct):
         """Write the readings of `rows` into `summaries`, one each, and return these. Other columns stay as they are."""
         for name, cue in cues.items():
             if name in self.index and self._fits(name, cue):
-                self._kinds[name][0].encode(self.specs[self.index[name]], cue, rows, summaries, self._vocabulary)
+                self._kinds[name][0].encode(self.specs[self.index[name]], cue, rows, summaries, self.vocabulary)
         return summaries
 
-    def roster_summaries(self) -> FloatArray:
-        """One for each entry of the roster."""
+    def roster_summaries(self, certain: bool) -> FloatArray:
+        """One for each entry of the roster, whose values are `certain`, or else read very often."""
         names, roster = self._config.roster_cues, self._config.roster
         entries = [entry.split("/") if len(names) > 1 else [entry] for entry in roster]
         cues = {name: Readings(values) for name, values in zip(names, zip(*entries, strict=True), strict=False)}
         for cue in cues.values():
             cue.confidences *= ROSTER_READINGS
-        return self.encode(cues, np.arange(len(roster)), self.new_summaries(len(roster)))
+        summaries = self.encode(cues, np.arange(len(roster)), self.new_summaries(len(roster)))
+        for name in cues if certain else ():
+            self._kinds[name][0].make_certain(self.specs[self.index[name]], summaries)
+        return summaries
 
-    def describe(self, ids: IntArray, summaries: FloatArray, sharpness: float) -> dict[int, Identity]:
-        """Who each summary is."""
+    def describe(self, ids: IntArray, summaries: FloatArray, seconds: FloatArray) -> dict[int, Identity]:
+        """Who each summary of votes is."""
         readings: list[dict[str, Reading]] = [{} for _ in ids]
-        for name, kind, spec in self._each():
-            for row, reading in kind.describe(spec, summaries, sharpness, self._vocabulary).items():
+        for name, index in self.index.items():
+            spec = self.specs[index : index + 1]
+            for row, reading in self._kinds[name][0].describe(spec, summaries, seconds, self.vocabulary).items():
                 readings[row][name] = reading
-        classes = [each.pop(CLASS_CUE).value if CLASS_CUE in each else None for each in readings]
-        return dict(zip(ids.tolist(), map(Identity, classes, readings), strict=True))
+        classes, names = (
+            [each.pop(name).value if name in each else None for each in readings] for name in (CLASS_CUE, PIN_CUE)
+        )
+        return dict(zip(ids.tolist(), map(Identity, classes, readings, names), strict=True))
 
-    def names_in(self, summaries: FloatArray) -> Iterator[FloatArray]:
-        """For each cue that names identities, the code that each summary has read most."""
-        return (kind.codes(spec, summaries)[:, 0] for _, kind, spec in self._each() if spec.names)
+    def keys_of(self, summaries: FloatArray) -> Iterator[tuple[int, Hashable]]:
+        """Rows, with keys that they share with the rows whose most read text of some cue is near to theirs."""
+        for name, kind, spec in self._each():
+            if spec.names:
+                for row, code in enumerate(kind.codes(spec, summaries)[:, 0].astype(int).tolist()):
+                    yield from ((row, (name, key)) for key in (kind.keys(self.vocabulary.texts[code]) if code else ()))
 
     def forget_unused(self, *summaries: FloatArray) -> None:
         """Keep the vocabulary bounded: texts that none of `summaries` holds give their codes back."""
-        if self._vocabulary.is_crowded:
+        if self.vocabulary.is_crowded:
             held = (np.unique(kind.codes(spec, each)) for _, kind, spec in self._each() for each in summaries)
-            self._vocabulary.keep({code for codes in held for code in codes.tolist()})
+            self.vocabulary.keep({self.no_target, *(code for codes in held for code in codes.tolist())})
 
     def fitted(self) -> dict[str, float]:
         figures = ((name, kind.fitted(spec)) for name, kind, spec in self._each())

@@ -1,19 +1,28 @@
-"""Codes that stand for texts in summaries."""
+"""Codes that stand for texts in summaries, and how two texts are related."""
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.arrays import FloatArray, IntArray, grown
+from lp_tracker._base.jit import inner
+from lp_tracker._base.struct import Struct
+from lp_tracker._settings.tuned.cues import CHARACTERS_PER_SLIP
 
 SPARE_CODES = 4096  # unused texts that may pile up before they are forgotten
+SPELLED = 23  # characters; a longer text is near to none
+EXACT, NEAR, PARTIAL, UNRELATED = range(4)  # what a reading is to a value
+_CHARACTER_HASH = 251
 
 
-class Vocabulary:
+class Vocabulary(Struct):
     """Code 0 is no reading."""
+
+    spellings: IntArray  # by code: the text's length, and then a byte for each character
 
     def __init__(self) -> None:
         self._codes: dict[str | None, int] = {None: 0}
-        self._free: list[int] = []
+        self.texts, self._free = [""], list[int]()
         self._limit = SPARE_CODES
+        self.spellings = np.zeros((1, 1 + SPELLED), np.uint8)
 
     @property
     def is_crowded(self) -> bool:
@@ -21,15 +30,52 @@ class Vocabulary:
 
     def codes_of(self, texts: list[str | None]) -> FloatArray:
         for text in dict.fromkeys(texts):
-            if text not in self._codes:
-                self._codes[text] = self._free.pop() if self._free else len(self._codes)
+            if text is not None and text not in self._codes:
+                self._add(text)
         return np.fromiter(map(self._codes.__getitem__, texts), np.float32, len(texts))
-
-    def texts(self) -> dict[int, str]:
-        return {code: text for text, code in self._codes.items() if text is not None}
 
     def keep(self, used: set[float]) -> None:
         """Free all other codes."""
         self._free += [code for code in self._codes.values() if code and code not in used]
         self._codes = {text: code for text, code in self._codes.items() if not code or code in used}
         self._limit = 2 * len(self._codes) + SPARE_CODES
+
+    def _add(self, text: str) -> None:
+        code = self._codes[text] = self._free.pop() if self._free else len(self.texts)
+        self.texts[code : code + 1] = [text]
+        if code == len(self.spellings):
+            self.spellings = grown(self.spellings, 2 * code, 1 + SPELLED)
+        spelling = [min(len(text), SPELLED + 1), *(ord(character) % _CHARACTER_HASH for character in text[:SPELLED])]
+        self.spellings[code, : len(spelling)] = spelling
+
+
+@inner
+def length_of(vocabulary: Vocabulary, code: float) -> int:
+    return vocabulary.spellings[int(code), 0] + 0  # widened to 64 bits
+
+
+@inner
+def relation_of(vocabulary: Vocabulary, reading: float, value: float) -> int:
+    """NEAR has a character or two wrong, or one too many. PARTIAL lacks some, up to half."""
+    if reading == value:
+        return EXACT
+    read, whole = length_of(vocabulary, reading), length_of(vocabulary, value)
+    first, second = vocabulary.spellings[int(reading)], vocabulary.spellings[int(value)]
+    if max(read, whole) > SPELLED or max(read, whole) < 2:
+        return UNRELATED
+    if read == whole:
+        slips = 0
+        for position in range(1, read + 1):
+            slips += first[position] != second[position]
+        return NEAR if slips <= (1 if whole < 2 * CHARACTERS_PER_SLIP else 2) else UNRELATED
+    if read > whole:
+        return NEAR if read == whole + 1 and _is_part(second, whole, first, read) else UNRELATED
+    return PARTIAL if 2 * read >= whole and _is_part(first, read, second, whole) else UNRELATED
+
+
+@inner
+def _is_part(part: IntArray, length: int, whole: IntArray, whole_length: int) -> bool:
+    found = 0
+    for position in range(1, whole_length + 1):
+        found += found < length and whole[position] == part[1 + found]
+    return found == length

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray, TextArray
+from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._data.readings import as_category
+from lp_tracker._data.readings import Cue, Readings, as_category, has_reading
 from lp_tracker._settings.config import Config
 
 NO_TARGET = "-"
@@ -106,3 +106,9 @@ def first_refused_name(names: Sequence[str], config: Config, known: Collection[s
             held.add(name)
             room -= 1
     return None
+
+
+def is_named(pins: Cue) -> BoolArray:
+    """By row of the cue that holds the pins, whether it is pinned as a target."""
+    assert isinstance(pins, Readings)
+    return has_reading(pins) & (pins.values != NO_TARGET)

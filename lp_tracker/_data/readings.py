@@ -14,6 +14,7 @@ from lp_tracker._base.limits import MAX_CUE_WIDTH, MAX_CUES, MAX_READING_CHARACT
 
 COLOR_CUE = "color"
 CLASS_CUE = "\0class"  # classes are handled as a cue, under a name that no other has
+PIN_CUE = "\0pin"  # and so are pins
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)\.0+")
 
 
@@ -48,11 +49,19 @@ def has_reading(cue: Cue) -> BoolArray:
 
 
 def with_classes(cues: Mapping[str, Cue], classes: TextArray | None) -> Mapping[str, Cue]:
-    if classes is None:
+    return _with_texts(cues, CLASS_CUE, classes)
+
+
+def with_pins(cues: Mapping[str, Cue], pins: TextArray | None) -> Mapping[str, Cue]:
+    return _with_texts(cues, PIN_CUE, pins)
+
+
+def _with_texts(cues: Mapping[str, Cue], name: str, texts: TextArray | None) -> Mapping[str, Cue]:
+    if texts is None:
         return cues
     readings = object.__new__(Readings)
-    readings.values, readings.confidences = classes, np.ones(len(classes))
-    return {**cues, CLASS_CUE: readings}
+    readings.values, readings.confidences = texts, np.ones(len(texts))
+    return {**cues, name: readings}
 
 
 def rows_of(cues: Mapping[str, Cue], rows: IntArray) -> dict[str, Cue]:

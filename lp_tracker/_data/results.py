@@ -1,5 +1,6 @@
 """The tracker's output."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, TypeAlias
@@ -87,6 +88,11 @@ class Explanation:
     evidence: Mapping[str, float]
 
 
+class Assessment(NamedTuple):
+    confidences: FloatArray
+    doubts: IntArray  # all, in order
+
+
 @dataclass(eq=False)
 class Result:
     """The answer for a whole recording.
@@ -105,9 +111,26 @@ class Result:
     fitted: Mapping[str, float] = field(default_factory=dict)
     camera_tracks: Mapping[str, Tracks] = field(default_factory=dict)
     _evidence: Callable[[int, int], Mapping[str, float]] | None = field(default=None, repr=False)
+    _assess: Callable[..., Assessment] | None = field(default=None, init=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_evidence": None}  # the graphs are several times the size of the rest
+        graphs = {"_evidence": None, "_assess": None}  # several times the size of the rest
+        return {**vars(self), "_assessment": self._assessment, **graphs}
+
+    @functools.cached_property
+    def _assessment(self) -> Assessment:
+        return self._assess() if self._assess else Assessment(np.zeros(len(self.ids)), np.empty(0, np.int64))
+
+    @property
+    def confidences(self) -> FloatArray:
+        """For each input row, the probability that its id is right. It is 0 for a row with none, and 1 if pinned."""
+        return self._assessment.confidences
+
+    def doubts(self, count: int = 10) -> IntArray:
+        """Up to `count` input rows whose pins would mend most, the best first."""
+        if not isinstance(count, int | np.integer) or count < 0:
+            raise InputError(f"count must be a whole number from 0 on, not {count!r}")
+        return self._assessment.doubts[:count].copy()
 
     def explain(self, first_row: int, second_row: int) -> Explanation:
         """Each graph's share of the evidence that two input rows show one target."""

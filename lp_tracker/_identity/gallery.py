@@ -1,79 +1,132 @@
-"""The gallery: the summaries of absent identities, among which a new track is re-identified."""
+"""The gallery: the identities that have left the window, and that the online tracker still remembers."""
 
 import math
 
-from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import FloatArray
-from lp_tracker._base.jit import inner
-from lp_tracker._cues.summaries import add_summary, count_readings, reidentification_score
-from lp_tracker._cues.table import CueTable
-from lp_tracker._data.chains import NONE, X, Y
-from lp_tracker._identity.cap import least_score_under_cap
-from lp_tracker._identity.registry import Registry, give_chain, is_capped, note_seen
-from lp_tracker._identity.travel import travel_score
-from lp_tracker._settings.tuned.identity import ENOUGH_READINGS, JOIN_MARGIN, ROSTER_BONUS, USEFUL_SECONDS
+import numpy as np
+
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._cues.summaries import count_readings
+from lp_tracker._cues.votes import Votes, add_row, clear_row
+from lp_tracker._data.chains import NONE
+from lp_tracker._identity.cap import cap_score
+from lp_tracker._identity.decision import shared_seconds
+from lp_tracker._identity.duplicates import are_namesakes, merge_gain
+from lp_tracker._identity.identities import SHARED, absorb
+from lp_tracker._identity.labels import Labels
+from lp_tracker._identity.registry import Registry, is_capped
+from lp_tracker._settings.tuned.identity import (
+    ANON,
+    ATTENDANCE,
+    ENOUGH_VOTES,
+    LEAST_SHARE,
+    LOOKUP_DECAY,
+    LOOKUP_GROWTH,
+    SHARED_TIME,
+    USEFUL_SECONDS,
+    USUAL_PRESENCE,
+)
 
 
-@inner
-def prune_gallery(registry: Registry, table: CueTable, time: float) -> bool:
-    """Drop the absent that no cue could find, and the least useful one beyond the limit. True if more must go."""
-    absent, worst, least = 0, NONE, math.inf
-    for track in range(registry.entry_count):
-        entry = registry.entries[track]
-        if not entry.used or entry.listed or entry.last > time - registry.horizon:
-            continue
-        if registry.max_identities and entry.id:
-            continue  # under a cap, an id that is forgotten could never be given again
-        _, readings, _ = count_readings(table, registry.summaries[track])
-        entry.used = readings > 0 and entry.id > 0
-        if entry.used:
-            absent += 1
-            worth = math.log(1 + min(readings, ENOUGH_READINGS)) - (time - entry.last) / USEFUL_SECONDS
-            worst, least = (track, worth) if worth < least else (worst, least)
-    if absent > registry.max_summaries:
-        registry.entries[worst].used = False
-    return absent > registry.max_summaries + 1
+def forgettable(registry: Registry, until: float, limit: int, propagates: bool) -> IntArray:
+    """Of those last seen before `until`: the ones that nothing could find again, and the least useful beyond `limit`."""
+    records, used = registry.identities.all, registry.identities.used()
+    absent = used[(records["last"][used] < until) & ~records["named"][used]]
+    if registry.max_identities:
+        return absent[records["id"][absent] == 0]  # an id that is forgotten could never be given again
+    if not registry.graph.cues.width or not len(absent):
+        return absent
+    votes = np.empty(len(absent))
+    _count_votes(registry.votes, absent, votes)
+    is_known = (votes > 0) | (propagates & (registry.identities.present[absent] > USUAL_PRESENCE))
+    worth = np.log1p(np.minimum(votes, ENOUGH_VOTES)) + (records["last"][absent] - until) / USEFUL_SECONDS
+    worth[~is_known | (records["id"][absent] == 0)] = -np.inf
+    ranked = np.argsort(-worth, kind="stable")
+    return absent[ranked[min(limit, int(np.isfinite(worth).sum())) :]]
 
 
-@inner
-def best_in_gallery(registry: Registry, graph: TrackGraph, node: int, summary: FloatArray) -> int:
-    """The entry that had left before this node's track began, and that the track's `summary` names; or NONE.
+@kernel
+def _count_votes(votes: Votes, rows: IntArray, counts: FloatArray) -> None:
+    for index in range(len(rows)):
+        counts[index] = count_readings(votes.table, votes.summaries[rows[index]])[1]
 
-    Where the cap leaves no new id, one that the cues do not object to will do, the nearer the better.
+
+@kernel
+def next_duplicate(labels: Labels, registry: Registry) -> tuple[int, int]:
+    """A present identity and an absent one, which are one; or NONE twice.
+
+    It is looked up whenever its votes have grown by a share, and all the time if the cap leaves it no id.
     """
-    entry = registry.entries[registry.tracks[node]]
-    needy, best, most = entry.id == 0 and is_capped(registry), NONE, -math.inf
-    for track in range(registry.entry_count):
-        absent = registry.entries[track]
-        if not absent.used or absent.id == 0 or absent.last >= entry.first:
+    identities, chains = labels.identities, registry.graph.chains
+    frame = chains.frames[chains.frame_count - 1]
+    for node in range(frame.first, frame.last):
+        present = registry.tracks[node]
+        if present < SHARED:
             continue
-        score = reidentification_score(graph.cues, summary, registry.summaries[track])
-        if not (score > JOIN_MARGIN or needy):
+        identity = identities.records[present]
+        votes = count_readings(identities.votes.table, identities.votes.summaries[present])[1]
+        is_needy = identity.id == 0 and is_capped(registry)
+        identity.checked *= LOOKUP_DECAY
+        if is_needy or votes > LOOKUP_GROWTH * identity.checked + LEAST_SHARE:
+            identity.checked = votes
+            absent = _best_absent(labels, present, is_needy)
+            if absent != NONE:
+                return present, absent
+    return NONE, NONE
+
+
+@inner
+def _best_absent(labels: Labels, present: int, is_needy: bool) -> int:
+    identities, best, most = labels.identities, NONE, -math.inf if is_needy else 0.0
+    for absent in range(SHARED, identities.count):
+        if absent == present or not (identities.records[absent].used and identities.records[absent].id):
             continue
-        left, came = absent.last_position, entry.first_position
-        distance = math.hypot(left[X] - came[X], left[Y] - came[Y]) / graph.motion.states[node].unit
-        score += travel_score(graph, distance, entry.first - absent.last)
-        if score > (least_score_under_cap(graph.cues.table, registry.summaries[track]) if needy else JOIN_MARGIN):
-            score += ROSTER_BONUS * absent.listed - needy * math.log(1 + distance)
-            best, most = (track, score) if score > most else (best, most)
+        if is_needy:
+            gain = cap_score(labels, present, absent)
+        elif are_namesakes(identities, present, absent) or ANON > 0:
+            gain = merge_gain(labels, present, absent)
+        else:
+            continue
+        if gain > most and not _have_met(labels, present, absent):
+            best, most = absent, gain
     return best
 
 
 @inner
-def take_back(registry: Registry, graph: TrackGraph, node: int, absent: int) -> None:
-    """The node's track gives up its own entry for an absent one."""
-    track = registry.tracks[node]
-    entry, old = registry.entries[track], registry.entries[absent]
-    if entry.id:
-        merge = registry.merges[registry.merge_count]
-        merge.old_id, merge.new_id, merge.start, merge.end = entry.id, old.id, entry.first, entry.last
+def _have_met(labels: Labels, first: int, second: int) -> bool:
+    """Whether two identities were seen together in the window, or for more than a share of their time before it."""
+    one, other, tracklets = labels.identities.records[first], labels.identities.records[second], labels.tracklets
+    both = own = theirs = 0
+    for burst in range(ATTENDANCE):
+        own, theirs = own + one.attendance[burst], theirs + other.attendance[burst]
+        both += one.attendance[burst] & other.attendance[burst]
+    for index in range(tracklets.count):
+        if (
+            tracklets.records[index].identity == first
+            and shared_seconds(tracklets, index, second, labels.revisable) > 0
+        ):
+            return True
+    return both > SHARED_TIME * min(own, theirs)
+
+
+@kernel
+def merge(labels: Labels, registry: Registry, kept: int, dropped: int) -> None:
+    """The labels' account of `kept` goes on, under the older id unless a pin or the roster says otherwise."""
+    records, tracklets = labels.identities.records, labels.tracklets
+    one, other = records[kept], records[dropped]
+    own_id, first, last = one.id, one.first, one.last
+    absorb(labels.identities, kept, dropped)
+    add_row(registry.votes, kept, registry.votes, dropped, 1.0)
+    clear_row(registry.votes, dropped)
+    old_id, first, last = (other.id, other.first, other.last) if one.id == own_id else (own_id, first, last)
+    if old_id:
+        revision = registry.merges[registry.merge_count]
+        revision.old_id, revision.new_id, revision.start, revision.end = old_id, one.id, first, last
         registry.merge_count += 1
-    for index in range(graph.chains.node_count):
-        if registry.tracks[index] == absent:
-            registry.tracks[index] = NONE
-        if entry.id and registry.ids[index] == entry.id:
-            registry.ids[index] = old.id
-    give_chain(registry, graph.chains.links, node, absent)
-    note_seen(graph.chains, old, node)
-    add_summary(graph.cues.table, registry.summaries[absent], registry.summaries[track], 1.0)
-    entry.used, old.since, old.checked = False, entry.since, entry.checked
+    for node in range(registry.graph.chains.node_count):
+        registry.tracks[node] = kept if registry.tracks[node] == dropped else registry.tracks[node]
+        registry.inherited[node] = kept if registry.inherited[node] == dropped else registry.inherited[node]
+        registry.ids[node] = one.id if old_id and registry.ids[node] == old_id else registry.ids[node]
+    for index in range(tracklets.count):
+        if tracklets.records[index].identity == dropped:
+            tracklets.records[index].identity = kept

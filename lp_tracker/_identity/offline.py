@@ -1,139 +1,163 @@
-"""From a recording's tracks to its identities: re-identification by cues across any gap, the roster, and the cap."""
+"""From a recording's tracks to its identities."""
 
-import bisect
-import itertools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray
-from lp_tracker._base.jit import kernel
-from lp_tracker._cues.model import Cues
-from lp_tracker._cues.summaries import add_by_group, reidentification_score, summaries_by_group
-from lp_tracker._identity.cap import least_score_under_cap
-from lp_tracker._identity.joins import Groups, join
-from lp_tracker._identity.travel import way_between
+from lp_tracker._association.rivals import find_rivals
+from lp_tracker._base.arrays import IntArray
+from lp_tracker._data.chains import NONE, predecessors_in
+from lp_tracker._identity.candidates import choose_candidates, spread_candidates
+from lp_tracker._identity.cap import apply_cap
+from lp_tracker._identity.decision import decide, note_spans
+from lp_tracker._identity.duplicates import merge_duplicates
+from lp_tracker._identity.identities import SHARED, STRANGER, Identities
+from lp_tracker._identity.labels import Labels
+from lp_tracker._identity.learning import learn_rates, tally
+from lp_tracker._identity.pins import apply_pins
+from lp_tracker._identity.propagation import propagate
+from lp_tracker._identity.tracklets import Tracklets
+from lp_tracker._identity.ways import learn_ways, weigh_ways
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.identity import (
-    FARTHEST_TRAVEL,
-    JOIN_MARGIN,
-    JOIN_ROUNDS,
-    NEIGHBOURS_IN_TIME,
-    NEIGHBOURS_IN_VALUE,
-    QUEUED_JOINS,
+    ABSENT_RETURNS,
+    ANNEALING,
+    ANNEALING_ROUNDS,
+    FOUNDING_ROUNDS,
+    LEARNING_ROUNDS,
+    LEAST_CLAIM,
+    MERGING_ROUNDS,
+    PIN_ROUND,
+    PIN_SHARE,
+    PRIOR_RETURN,
+    REGULAR_PERIOD,
+    SWEEPS,
 )
 
 
-def identities_of(graph: TrackGraph, tracks: IntArray, config: Config) -> IntArray:
-    """Each node's identity, given its track, with −1 for none. Those below the roster's length are its entries."""
-    identities = _Identities(graph, tracks, config)
-    for _ in range(JOIN_ROUNDS if graph.cues.table.identifies else 0):
-        if not identities.reidentify():
+def identities_of(graph: TrackGraph, tracks: IntArray, config: Config) -> tuple[IntArray, IntArray, dict[str, float]]:
+    """Given each node's track or −1: its identity or −1, its predecessor in that, and what was fitted.
+
+    The roster's entries are the first identities.
+    """
+    labels = labels_of(graph, _with_pinned_chains(graph, tracks), config)
+    identities, tracklets = labels.identities, labels.tracklets
+    identities.pooled_return = min(PRIOR_RETURN, ABSENT_RETURNS / max(tracklets.all["is_birth"].sum(), 1))
+    decide(labels, 0.0, 0.0)  # with no labels yet, every track founds an identity
+    for done in range(FOUNDING_ROUNDS):
+        if done == PIN_ROUND:  # by now it is known whom a name most likely means
+            apply_pins(labels, PIN_SHARE)
+        _take_decisions(labels, merges=True)
+        settle(labels)
+        decide(labels, LEAST_CLAIM, 0.0)
+    _take_decisions(labels, merges=True)
+    settle(labels)
+    for _ in range(ANNEALING_ROUNDS):
+        labels.sharpness *= ANNEALING
+        tracklets.all["price"] *= ANNEALING
+        propagate(labels, SWEEPS)
+    decide(labels, LEAST_CLAIM, 0.0)
+    if config.max_identities:
+        _take_decisions(labels, merges=False)
+        apply_cap(labels, config.max_identities)
+    numbers = np.arange(identities.count) + len(config.roster)
+    numbers[:SHARED], listed = NONE, np.flatnonzero(identities.all["listed"] & identities.all["used"])
+    numbers[listed] = identities.all["id"][listed] - 1
+    of_tracklets = np.append(numbers[tracklets.all["identity"]], NONE)
+    return of_tracklets[tracklets.of_nodes[: len(tracks)]], _predecessors(tracklets), identities.fitted()
+
+
+def labels_of(graph: TrackGraph, tracks: IntArray, config: Config) -> Labels:
+    """A recording's tracklets, with their votes and empty labels."""
+    tracklets, count = Tracklets(graph), graph.chains.node_count
+    tracklets.reserve_nodes(count)
+    find_rivals(graph, tracks, tracklets.rivals, 0, True)
+    tracklets.extend(tracks, 0)
+    tracklets.count_votes(tracklets.votes, 0, count)
+    tracklets.votes.learn_rates(slice(None))
+    labels = Labels(tracklets, Identities(graph.cues.table, config))
+    labels.began = float(graph.chains.links["time"][0])
+    labels.reserve()
+    learn_ways(labels.identities)
+    return labels
+
+
+def settle(labels: Labels) -> None:
+    """Learn from the decisions, and propagate."""
+    tracklets = labels.tracklets
+    learn_rates(labels.identities, labels.began, float(tracklets.all["end"].max(initial=labels.began)))
+    for _ in range(LEARNING_ROUNDS):
+        tracklets.all["is_fresh"] = True
+        for first, last, regulars in _periods(labels):
+            choose_candidates(labels, regulars, first, last)
+        spread_candidates(labels)
+        weigh_ways(labels)
+        propagate(labels, SWEEPS)
+        tally(labels)
+        learn_ways(labels.identities)
+
+
+def _with_pinned_chains(graph: TrackGraph, tracks: IntArray) -> IntArray:
+    """A chain with a name on it is a track, however little else it has shown."""
+    table = graph.cues.table
+    if table.pin_column < 0:
+        return tracks
+    pins, chains = graph.cues.readings[: len(tracks), table.pin_column], graph.chains.numbered()
+    return np.where((tracks != NONE) | np.isin(chains, chains[(pins != 0) & (pins != table.no_target)]), chains, NONE)
+
+
+def _predecessors(tracklets: Tracklets) -> IntArray:
+    """The links as the identities have them: from each tracklet to its identity's next, if an edge joins the two."""
+    records, edges, predecessors = (
+        tracklets.all,
+        tracklets.edges[: tracklets.edge_count],
+        tracklets.graph.chains.predecessors(),
+    )
+    earlier = predecessors_in(np.where(records["identity"] >= SHARED, records["identity"], NONE))
+    taken = edges[earlier[edges["target"]] == edges["source"]]
+    predecessors[records["first"]] = NONE
+    predecessors[records["first"][taken["target"]]] = records["last"][taken["source"]]
+    return predecessors
+
+
+def _take_decisions(labels: Labels, merges: bool) -> None:
+    start_from_decisions(labels)
+    for _ in range(MERGING_ROUNDS if merges else 0):
+        if not merge_duplicates(labels):
             break
-    return identities.of_nodes(identities.apply_cap() if config.max_identities else [])
+        start_from_decisions(labels)
+        learn_rates(labels.identities, labels.began, float(labels.tracklets.all["end"].max(initial=labels.began)))
 
 
-class _Identities:
-    """The roster's entries are the first groups, and the tracks follow in order of their starts."""
-
-    def __init__(self, graph: TrackGraph, tracks: IntArray, config: Config) -> None:
-        self._graph, self._table, self._tracks = graph, graph.cues.table, tracks
-        self._cap, self._listed = config.max_identities, len(config.roster)
-        nodes, count = np.flatnonzero(tracks >= 0), int(tracks.max(initial=-1)) + 1
-        firsts, lasts = np.empty(count, np.int64), np.empty(count, np.int64)
-        firsts[tracks[nodes[::-1]]], lasts[tracks[nodes]] = nodes[::-1], nodes
-        times, never = graph.chains.links["time"], np.full(self._listed, np.inf)
-        self._groups = Groups(np.r_[never, times[firsts]], np.r_[-never, times[lasts]])
-        self._visits: list[list[tuple[int, int]]] = [[] for _ in never]  # first and last nodes
-        self._visits += [[visit] for visit in zip(firsts.tolist(), lasts.tolist(), strict=True)]
-        self._sizes = np.r_[np.zeros(self._listed), np.bincount(tracks[nodes], minlength=count)]
-        of_tracks = summaries_by_group(self._table, graph.cues.readings, tracks, count)
-        self._summaries = np.concatenate([self._table.roster_summaries(), of_tracks])
-
-    def reidentify(self) -> int:
-        """One round of joins, and their count."""
-        return join(self._groups, self._candidates(), self._gain, self._merged)
-
-    def apply_cap(self) -> list[int]:
-        """The largest groups get the ids. Each other joins the nearest that could be it, or is returned as left out."""
-        groups = np.unique(self._groups.all())
-        ranked = groups[np.lexsort((-self._sizes[groups], groups >= self._listed))].tolist()
-        holders, waiting = ranked[: self._listed], ranked[self._listed :]
-        left_out: list[int] = []
-        for position, group in enumerate(waiting):
-            room = self._cap - len(holders)
-            options = [] if len(waiting) - position <= room else self._options(group, holders)
-            if options:
-                holder = min(options)[1]
-                self._groups.merge(holder, group)
-                self._merged(holder, group)
-            else:
-                (holders if room > 0 else left_out).append(group)
-        return left_out
-
-    def of_nodes(self, left_out: list[int]) -> IntArray:
-        groups = self._groups.all()[self._listed :]
-        return np.r_[np.where(np.isin(groups, left_out), -1, groups), -1][self._tracks]
-
-    def _candidates(self) -> Iterator[tuple[float, int, int]]:
-        specs, groups = self._table.specs, np.unique(self._groups.all())
-        groups = groups[self._summaries[:, specs["start"][specs["reidentifies"]]][groups].any(axis=1)]
-        orders = [(np.arange(len(groups)), NEIGHBOURS_IN_TIME)]
-        for names in self._table.names_in(self._summaries[groups]) if len(groups) > NEIGHBOURS_IN_TIME else ():
-            orders.append((np.argsort(names, kind="stable"), NEIGHBOURS_IN_VALUE))
-        for order, reach in orders:
-            ordered = groups[order]
-            for position, group in enumerate(ordered.tolist()):
-                listed = group < self._listed
-                others = groups[groups >= self._listed] if listed else ordered[position + 1 : position + 1 + reach]
-                gains = self._cue_scores(group, others) - JOIN_MARGIN
-                best = np.argsort(-gains, kind="stable")[: (gains > 0).sum()].tolist()
-                free = (k for k in best if not self._groups.exclude_each_other(group, others[k]))
-                for index in itertools.islice(free, None if listed else QUEUED_JOINS):
-                    yield float(gains[index]), group, int(others[index])
-
-    def _cue_scores(self, group: int, others: ArrayLike) -> FloatArray:
-        scores = np.empty(len(others))
-        _score_against(self._graph.cues, self._summaries, group, np.asarray(others, np.int64), scores)
-        return scores
-
-    def _gain(self, first: int, second: int) -> float:
-        if max(first, second) < self._listed:
-            return 0.0
-        return float(self._cue_scores(first, [second])[0] + self._travel(first, second)[0] - JOIN_MARGIN)
-
-    def _travel(self, first: int, second: int) -> tuple[float, float]:
-        """The travel score of the ways between two groups' visits, and the shortest of them in units."""
-        few, many = sorted((self._visits[first], self._visits[second]), key=len)
-        total, shortest = 0.0, math.inf
-        for visit in few:
-            later = bisect.bisect(many, visit)
-            ways = [(each[1], visit[0]) for each in many[max(later - 1, 0) : later]]
-            for left, came in ways + [(visit[1], each[0]) for each in many[later : later + 1]]:
-                score, distance = way_between(self._graph, left, came)
-                total, shortest = total + score, min(shortest, distance)
-        return total, shortest
-
-    def _merged(self, kept: int, absorbed: int) -> None:
-        add_by_group(self._table, self._summaries, self._summaries[absorbed : absorbed + 1], np.array([kept]))
-        self._visits[kept] = sorted(self._visits[kept] + self._visits[absorbed])
-        self._sizes[kept] += self._sizes[absorbed]
-
-    def _options(self, group: int, holders: list[int]) -> list[tuple[float, int]]:
-        options = []
-        for holder, score in zip(holders, self._cue_scores(group, holders).tolist(), strict=True):
-            allowed = score > _least_score_under_cap(self._table, self._summaries[holder])
-            if allowed and not self._groups.exclude_each_other(group, holder):
-                options.append((np.log1p(min(self._travel(group, holder)[1], FARTHEST_TRAVEL)) - score, holder))
-        return options
+def start_from_decisions(labels: Labels) -> None:
+    """Drop the identities that hold no tracklet, anchor the others at their longest, and make each label certain."""
+    identities, tracklets = labels.identities, labels.tracklets.all
+    records, decided = identities.all, tracklets["identity"]
+    by_length = np.argsort((tracklets["end"] - tracklets["start"]).round(3), kind="stable")
+    records["used"][SHARED:] &= records["named"][SHARED:] | (np.bincount(decided, minlength=len(records)) > 0)[SHARED:]
+    records["anchor"], records["first"], records["last"] = NONE, math.inf, -math.inf
+    records["anchor"][decided[by_length]] = tracklets["first"][by_length]
+    named = np.flatnonzero(tracklets["pinned"] != NONE)
+    tracklets["pinned"][named] = NONE
+    note_spans(labels)
+    labels.sizes[: len(tracklets)], shares = 2, labels.shares[: len(tracklets), :2]
+    shares["identity"], shares["share"] = np.c_[np.full(len(decided), STRANGER), decided], (0, 1)
+    shares["distance_bin"] = NONE
+    shares["frozen_paths"] = shares["frozen_links"] = -math.inf
+    tally(labels)
+    if len(named):
+        apply_pins(labels)
 
 
-_least_score_under_cap = kernel(least_score_under_cap)
-
-
-@kernel
-def _score_against(cues: Cues, summaries: FloatArray, group: int, others: IntArray, scores: FloatArray) -> None:
-    for index in range(len(others)):
-        scores[index] = reidentification_score(cues, summaries[group], summaries[others[index]])
+def _periods(labels: Labels) -> Iterator[tuple[int, int, IntArray]]:
+    """Ranges of tracklets, each with the identities that are most present in and around it."""
+    tracklets, identities = labels.tracklets.all, labels.identities
+    starts, decided, lengths = tracklets["start"].copy(), tracklets["identity"], tracklets["end"] - tracklets["start"]
+    first = 0
+    while first < len(starts):
+        before, last, after = starts.searchsorted(starts[first] + REGULAR_PERIOD * np.array([-1, 1, 2])).tolist()
+        around, members = np.unique(decided[before:after], return_inverse=True)
+        yield first, last, identities.regulars(around, np.bincount(members, lengths[before:after]))
+        first = last

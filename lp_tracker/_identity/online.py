@@ -1,104 +1,288 @@
-"""Keeping identities on the chains as these grow and are revised."""
+"""Label propagation on the window: the incremental method. What has left the window is frozen."""
 
 import math
 
-from lp_tracker._association.confirmation import is_confirmed, is_plain
+import numpy as np
+
 from lp_tracker._association.gains import longest_gap
-from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.jit import inner
-from lp_tracker._cues.summaries import add_summary, clear_summary, count_readings
-from lp_tracker._data.chains import NONE, X, Y, first_node_since, take_first_changed
-from lp_tracker._identity.exchange import exchange, summarise_window
-from lp_tracker._identity.gallery import best_in_gallery, prune_gallery, take_back
-from lp_tracker._identity.registry import Registry, give_chain, is_capped, note_seen
-from lp_tracker._settings.tuned.identity import CHECK_SHARE, LONGEST_WAIT
+from lp_tracker._association.rivals import find_rivals
+from lp_tracker._base.arrays import FloatArray, IntArray, grown
+from lp_tracker._base.jit import kernel
+from lp_tracker._cues.summaries import pin_of
+from lp_tracker._cues.votes import Votes, add_nodes, burst_start
+from lp_tracker._data.chains import NONE, Chains, first_node_since
+from lp_tracker._data.results import Identity
+from lp_tracker._identity.candidates import choose_candidates, drop_unused, spread_candidates
+from lp_tracker._identity.decision import decide, note_spans
+from lp_tracker._identity.freezing import freeze
+from lp_tracker._identity.gallery import forgettable, merge, next_duplicate
+from lp_tracker._identity.identities import SHARED
+from lp_tracker._identity.labels import Labels
+from lp_tracker._identity.learning import learn_rates, tally
+from lp_tracker._identity.pins import apply_pins
+from lp_tracker._identity.propagation import propagate
+from lp_tracker._identity.registry import Registry, begin_track, follow_links
+from lp_tracker._identity.tracklets import Tracklets
+from lp_tracker._identity.ways import learn_ways, weigh_ways
+from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.identity import (
+    ATTENDANCE,
+    LONGEST_TRACKLET,
+    LOYALTY,
+    ONLINE_SHARPNESS,
+    ONLINE_SWEEPS,
+    REGULAR_PERIOD,
+    RIVAL_SECONDS,
+    ROUND_INTERVAL,
+    SURE_SHARE,
+)
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 
-@inner
-def update_identities(registry: Registry, window: float, reidentifies: bool) -> None:
-    """After a step, bring every node's id up to date. Links may have changed in the last `window` seconds."""
-    graph, chains = registry.graph, registry.graph.chains
-    frame = chains.frames[chains.frame_count - 1]
-    first_open = first_node_since(chains, chains.frame_count - 1, frame.time - window)
-    registry.horizon, registry.merge_count = window + longest_gap(graph) + 2 * TIME_SLACK, 0
-    registry.first_changed = min(max(take_first_changed(chains), first_open), frame.first)
-    for node in range(frame.first, frame.last):
-        registry.tracks[node], registry.ids[node], registry.began = NONE, 0, min(registry.began, frame.time)
-    _inherit(registry, graph)
-    for node in range(frame.first, frame.last):
-        if registry.tracks[node] == NONE and _is_track(registry, graph, node):
-            _register(registry, graph, node)
-    for node in range(registry.summed, first_open if graph.cues.width else 0):
-        if registry.tracks[node] != NONE:
-            add_summary(graph.cues.table, registry.summaries[registry.tracks[node]], graph.cues.readings[node], 1.0)
-    registry.summed = max(registry.summed, first_open)
-    for node in range(frame.first, frame.last if reidentifies else 0):
-        _check_by_cues(registry, graph, node)
-    for node in range(frame.first, frame.last):
-        track = registry.tracks[node]
-        if track != NONE and registry.entries[track].id == 0 and not is_capped(registry):
-            registry.entries[track].id = registry.issued = registry.issued + 1
-            give_chain(registry, chains.links, node, track)
+class Window:
+    """A node is open while its link may change. Each round cuts the open nodes anew, and propagates."""
+
+    def __init__(self, registry: Registry, config: Config) -> None:
+        self._registry, self._graph, self._config = registry, registry.graph, config
+        self._labels = Labels(Tracklets(registry.graph), registry.identities)
+        self._final_votes = Votes(registry.graph.cues.table)  # by tracklet, of its nodes that are not open
+        self._bursts = self._first_open = self._first_unweighed = 0  # nodes; the latter's rivals are still to be found
+        self._open_since = self._last_round = -math.inf
+        self._frozen_until = -math.inf
+        self._regulars: IntArray = np.empty(0, np.int64)
+        self._propagates = self._is_stale = False
+
+    @property
+    def needed_since(self) -> float:
+        """The time of the first node that it may yet look at."""
+        return min(self._frozen_until, self._open_since - LONGEST_TRACKLET) if self._propagates else self._open_since
+
+    def update(self, now: float, window: float, propagates: bool) -> None:
+        """After a step, in place of `follow_links`."""
+        registry = self._registry
+        is_urgent = _follow(registry, window)
+        if propagates != self._propagates:
+            self._restart(propagates)
+        self._first_unweighed = min(self._first_unweighed, registry.first_changed)
+        open_since = burst_start(now - window - 2 * TIME_SLACK)
+        is_due = now > self._last_round + ROUND_INTERVAL - TIME_SLACK or open_since > self._open_since
+        if propagates and (is_urgent or is_due or self._is_stale):
+            self._run_round(now, now - max(window, self._config.lag) - TIME_SLACK)
+        if open_since > self._open_since:
+            self._close(open_since, now)
+
+    def note_late_pins(self) -> None:
+        self._is_stale = True
+
+    def forget(self, nodes: int, used: int) -> None:
+        if self._propagates:
+            self._labels.tracklets.forget(nodes, used)
+        self._first_open, self._first_unweighed = (
+            max(self._first_open - nodes, 0),
+            max(self._first_unweighed - nodes, 0),
+        )
+
+    def summaries(self) -> list[FloatArray]:
+        """All that it holds, for the vocabulary."""
+        identities, width = self._labels.identities, self._graph.cues.width
+        every = (
+            self._registry.votes,
+            self._final_votes,
+            self._labels.tracklets.votes,
+            identities.votes,
+            identities.frozen_votes,
+        )
+        return [grown(votes.summaries, len(votes.summaries), width) for votes in every]
+
+    def tidy(self, until: float) -> None:
+        """Forget what the gallery has no use or room for, of those last seen before `until`."""
+        registry = self._registry
+        dropped = forgettable(registry, until, self._config.max_summaries, self._propagates)
+        if len(dropped):
+            registry.identities.forget(dropped)
+            registry.votes.clear(dropped)
+            if self._propagates:
+                drop_unused(self._labels)
+
+    def identities(self, until: float) -> dict[int, Identity]:
+        """Who the present and the remembered ids are. One last seen before `until` is absent."""
+        registry, graph = self._registry, self._graph
+        registry.reserve(0)
+        votes = Votes(graph.cues.table, registry.identities.count)
+        votes.copy_from(registry.votes, registry.identities.count)
+        self._count_votes(votes, graph.chains.node_count)
+        known = np.setdiff1d(
+            registry.identities.used(), forgettable(registry, until, self._config.max_summaries, self._propagates)
+        )
+        known = known[registry.identities.records["id"][known] > 0]
+        return votes.describe(registry.identities.records["id"][known], known)
+
+    def fitted(self) -> dict[str, float]:
+        return self._labels.identities.fitted() if self._propagates else {}
+
+    def _restart(self, propagates: bool) -> None:
+        self._labels = Labels(Tracklets(self._graph), self._registry.identities)
+        self._final_votes = Votes(self._graph.cues.table)
+        self._propagates, self._first_unweighed, self._is_stale = propagates, 0, True
+        self._regulars = self._choose_regulars(0.0)
+
+    def _run_round(self, now: float, revisable: float) -> None:
+        labels, registry, graph, tracklets = self._labels, self._registry, self._graph, self._labels.tracklets
+        first, count = self._first_open, graph.chains.node_count
+        if len(tracklets.of_nodes) < count:
+            tracklets.reserve_nodes(len(graph.chains.nodes))
+            tracklets.of_nodes[count:] = NONE
+        if self._is_stale and not tracklets.count:
+            tracklets.of_nodes[:] = NONE
+        has_pins = graph.cues.table.pin_column >= 0 and _begin_pinned_tracks(registry, first)
+        find_rivals(graph, registry.tracks, tracklets.rivals, max(first, self._first_unweighed), False)
+        kept = tracklets.extend(registry.tracks, first)
+        labels.reserve()
+        labels.sharpness = ONLINE_SHARPNESS
+        labels.began, labels.revisable, labels.sizes[kept:] = registry.began, revisable, 0
+        self._final_votes.reserve(len(tracklets.records))
+        self._final_votes.clear(slice(kept, tracklets.count))
+        tracklets.votes.copy_from(self._final_votes, tracklets.count)
+        tracklets.count_votes(tracklets.votes, first, count)
+        _take_identities(labels, registry, revisable)
+        if has_pins:
+            apply_pins(labels)
+        tally(labels)
+        choose_candidates(labels, self._regulars, 0, tracklets.count)
+        spread_candidates(labels)
+        weigh_ways(labels)
+        propagate(labels, ONLINE_SWEEPS)
+        decide(labels, SURE_SHARE, LOYALTY)
+        tally(labels)
+        registry.reserve(0)
+        note_spans(labels)
+        if has_pins:
+            registry.give_ids_to_names()
+        _give_identities(labels, registry, revisable)
+        while (pair := next_duplicate(labels, registry))[0] != NONE:
+            merge(labels, registry, *pair)
+            labels.identities.rename(*pair)
+            drop_unused(labels)
+        self._last_round, self._is_stale = now, False
+        self._first_unweighed = _first_since(graph.chains, now - RIVAL_SECONDS)
+
+    def _close(self, open_since: float, now: float) -> None:
+        """Once a burst: count the votes that have become final, freeze, and learn."""
+        graph, labels, tracklets = self._graph, self._labels, self._labels.tracklets
+        first_open = _first_since(graph.chains, open_since)
+        self._count_votes(self._registry.votes, first_open)
+        self._frozen_until = min(open_since - longest_gap(graph), now - self._config.lag) - 2 * TIME_SLACK
+        if self._propagates:
+            tracklets.count_votes(self._final_votes, self._first_open, first_open)
+            _note_final(tracklets, self._first_open, first_open)
+            self._note_attendance(open_since)
+            learn_rates(labels.identities, labels.began, now)
+            learn_ways(labels.identities)
+            freeze(labels, self._frozen_until)
+            kept = np.flatnonzero(tracklets.all["end"] >= self._frozen_until)
+            labels.keep(kept)
+            self._final_votes.keep(kept)
+        self._first_open, self._open_since = first_open, open_since
+        self.tidy(self._frozen_until)
+        if self._propagates:
+            self._regulars = self._choose_regulars(now)
+        else:
+            self._registry.votes.learn_rates(self._registry.identities.used())
+
+    def _note_attendance(self, time: float) -> None:
+        attendance, tracklets = self._labels.identities.all["attendance"], self._labels.tracklets.all
+        self._bursts = (self._bursts + 1) % ATTENDANCE
+        attendance[:, self._bursts] = False
+        attendance[tracklets["identity"][(tracklets["start"] <= time) & (tracklets["end"] >= time)], self._bursts] = (
+            True
+        )
+
+    def _choose_regulars(self, now: float) -> IntArray:
+        identities, used = self._labels.identities, self._labels.identities.used()
+        absent = (now - identities.all["last"][used]).clip(0)
+        return identities.regulars(used, identities.present[used] * np.exp(-absent / REGULAR_PERIOD))
+
+    def _count_votes(self, votes: Votes, last: int) -> None:
+        """Of the open nodes before `last`, by identity."""
+        graph = self._graph
+        if graph.cues.width:
+            add_nodes(
+                votes,
+                graph.chains,
+                graph.cues.readings,
+                graph.motion.interval,
+                self._registry.tracks,
+                self._first_open,
+                last,
+            )
 
 
-@inner
-def _inherit(registry: Registry, graph: TrackGraph) -> None:
-    """A node takes its predecessor's entry. Without one it keeps its own only where that entry's chain began."""
-    links, tracks, entries = graph.chains.links, registry.tracks, registry.entries
+@kernel
+def _first_since(chains: Chains, time: float) -> int:
+    last = chains.frames[chains.frame_count - 1]
+    return first_node_since(chains, chains.frame_count - 1, time) if last.time > time - TIME_SLACK else last.last
+
+
+@kernel
+def _follow(registry: Registry, window: float) -> bool:
+    """Whether a round cannot wait: a track has begun, an identity is in two places, or a pin may be at stake."""
+    is_urgent, graph, records = follow_links(registry, window), registry.graph, registry.identities.records
+    frame = -1
     for node in range(registry.first_changed, graph.chains.node_count):
-        own, track = tracks[node], NONE if links[node].previous == NONE else tracks[links[node].previous]
-        if track == NONE and own != NONE and links[node].time <= entries[own].since:
-            track = own
-            give_chain(registry, links, node, track)
-        if track != own:
-            if own != NONE:
-                entries[own].last = min(entries[own].last, links[node].time - 2 * TIME_SLACK)
-            tracks[node], registry.ids[node] = track, 0 if track == NONE else entries[track].id
-        if track != NONE:
-            note_seen(graph.chains, entries[track], node)
-            if graph.cues.width:
-                entries[track].unchecked |= count_readings(graph.cues.table, graph.cues.readings[node])[0] > 0
+        if registry.tracks[node] >= SHARED:
+            is_urgent |= records[registry.tracks[node]].frame == graph.chains.nodes[node].frame
+            records[registry.tracks[node]].frame = graph.chains.nodes[node].frame
+        is_urgent |= pin_of(graph.cues.table, graph.cues.readings[node]) != 0
+    for node in range(registry.first_changed, graph.chains.node_count):
+        if registry.tracks[node] >= SHARED:
+            records[registry.tracks[node]].frame = frame
+    return is_urgent
 
 
-@inner
-def _is_track(registry: Registry, graph: TrackGraph, node: int) -> bool:
-    if graph.chains.links[node].time == registry.began and registry.issued == 0:  # with a roster, readings come first
-        return is_plain(graph.chains.nodes[node])
-    return is_confirmed(graph, node)
+@kernel
+def _begin_pinned_tracks(registry: Registry, first: int) -> bool:
+    """A pinned node is a target, however little its chain has shown. Returns whether any open node is pinned."""
+    graph, has_pins = registry.graph, False
+    for node in range(first, graph.chains.node_count):
+        if pin_of(graph.cues.table, graph.cues.readings[node]) != 0:
+            has_pins = True
+            if registry.tracks[node] == NONE:
+                while graph.chains.links[node].next != NONE and registry.tracks[graph.chains.links[node].next] == NONE:
+                    node = graph.chains.links[node].next
+                begin_track(registry, node)
+    return has_pins
 
 
-@inner
-def _register(registry: Registry, graph: TrackGraph, node: int) -> None:
-    """Open an entry for the chain up to `node`."""
-    time, track = graph.chains.links[node].time, 0
-    while prune_gallery(registry, graph.cues.table, time):
-        pass
-    while track < registry.entry_count and registry.entries[track].used:
-        track += 1
-    registry.entry_count = max(registry.entry_count, track + 1)
-    entry = registry.entries[track]
-    entry.used, entry.listed, entry.unchecked, entry.id = True, False, True, 0
-    entry.first, entry.checked = time, -math.inf
-    clear_summary(registry.summaries[track])
-    give_chain(registry, graph.chains.links, node, track)
-    note_seen(graph.chains, entry, node)
-    entry.first_position[X], entry.first_position[Y] = entry.last_position[X], entry.last_position[Y]
+@kernel
+def _take_identities(labels: Labels, registry: Registry, revisable: float) -> None:
+    """Each tracklet starts from the identity of its last node. When that was last seen is open again."""
+    for index in range(labels.tracklets.count):
+        tracklet = labels.tracklets.records[index]
+        if tracklet.end >= revisable and registry.tracks[tracklet.last] != NONE:
+            tracklet.identity = registry.tracks[tracklet.last]
+            identity = labels.identities.records[tracklet.identity]
+            identity.last = min(identity.last, tracklet.start - 2 * TIME_SLACK)
+        elif tracklet.identity == NONE:
+            tracklet.identity = registry.tracks[tracklet.last]
 
 
-@inner
-def _check_by_cues(registry: Registry, graph: TrackGraph, node: int) -> None:
-    """Now and then, for a track that has new readings or waits for an id: an exchange, or else the gallery."""
-    track, time, recent = registry.tracks[node], graph.chains.links[node].time, registry.recent[0]
-    if track == NONE or not (registry.entries[track].unchecked or registry.entries[track].id == 0):
-        return
-    entry = registry.entries[track]
-    if time - entry.checked < min(CHECK_SHARE * (time - entry.since), LONGEST_WAIT) - TIME_SLACK:
-        return
-    entry.unchecked, entry.checked = False, time
-    summarise_window(registry, graph, node, recent)
-    if not exchange(registry, graph, node, recent) and not entry.listed:
-        add_summary(graph.cues.table, recent, registry.summaries[track], 1.0)
-        absent = best_in_gallery(registry, graph, node, recent)
-        if absent != NONE:
-            take_back(registry, graph, node, absent)
+@kernel
+def _give_identities(labels: Labels, registry: Registry, revisable: float) -> None:
+    chains, tracklets = registry.graph.chains, labels.tracklets
+    first = first_node_since(chains, chains.frame_count - 1, revisable + 2 * TIME_SLACK)
+    for node in range(first, chains.node_count):
+        if tracklets.of_nodes[node] != NONE:
+            track = tracklets.records[tracklets.of_nodes[node]].identity
+            if track != registry.tracks[node] or registry.ids[node] != labels.identities.records[track].id:
+                registry.tracks[node], registry.ids[node] = track, labels.identities.records[track].id
+                registry.first_changed = min(registry.first_changed, node)
+            registry.inherited[node] = (
+                NONE if chains.links[node].previous == NONE else registry.tracks[chains.links[node].previous]
+            )
+
+
+@kernel
+def _note_final(tracklets: Tracklets, first: int, last: int) -> None:
+    for node in range(first, last):
+        if tracklets.of_nodes[node] != NONE:
+            tracklets.records[tracklets.of_nodes[node]].last_final = node

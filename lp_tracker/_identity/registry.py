@@ -1,95 +1,111 @@
-"""The online tracker's identities. One chain holds one entry; an absent identity keeps only its summary."""
+"""The online tracker's identity and id of each node. Between two rounds of propagation, they follow the links."""
 
 import math
 
 import numpy as np
 
+from lp_tracker._association.confirmation import is_confirmed, is_plain
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records, drop_first, grown, record_type
+from lp_tracker._base.arrays import IntArray, Records, drop_first, grown, record_type
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
-from lp_tracker._cues.summaries import add_by_group
-from lp_tracker._data.chains import NONE, POSITION_AXES, Chains
-from lp_tracker._data.results import Identity
+from lp_tracker._cues.votes import Votes
+from lp_tracker._data.chains import NONE, first_node_since, take_first_changed
+from lp_tracker._identity.identities import SHARED, Identities, found
 from lp_tracker._settings.config import Config
 
-ENTRY = record_type(
-    used="?",
-    listed="?",  # on the roster
-    unchecked="?",  # it has readings that were not yet compared with other identities
-    id="i8",  # 0 while it waits for one
-    first="f8",  # when it was first seen
-    since="f8",  # when the chain that holds it began
-    last="f8",
-    checked="f8",
-    node="i8",  # its latest
-    first_position=("f8", POSITION_AXES),
-    last_position=("f8", POSITION_AXES),
-)
 REVISION = record_type(old_id="i8", new_id="i8", start="f8", end="f8")
 
 
 class Registry(Struct):
     graph: TrackGraph
-    entries: Records
-    entry_count: int  # ever used
-    summaries: FloatArray  # by entry: of its readings that have left the window
-    summed: int  # nodes whose readings are in the summaries
-    recent: FloatArray  # two scratch summaries
-    tracks: IntArray  # by node: the index of its track's entry, or NONE
-    ids: IntArray  # by node; 0 for none
+    identities: Identities
+    votes: Votes  # by identity: of the nodes that it was given, once their links are final
+    # By node
+    tracks: IntArray  # its identity, or NONE
+    inherited: IntArray  # its predecessor's, when it got its own
+    ids: IntArray  # 0 for none
     issued: int  # ids so far
     began: float  # time of the first node
-    window: float  # seconds in which links may change
-    horizon: float  # seconds after which an unseen identity is absent
-    max_summaries: int
     max_identities: int
     # What the last update changed
     first_changed: int  # the earliest node whose id it may have changed
-    merges: Records  # ids that it gave up, as a whole, for older ones
+    merges: Records  # ids that it gave up, as a whole, for others
     merge_count: int
 
     def __init__(self, graph: TrackGraph, config: Config) -> None:
-        self.graph, table = graph, graph.cues.table
-        self.summaries, self.recent = table.roster_summaries(), table.new_summaries(2)
-        self.issued = self.entry_count = listed = len(self.summaries)
-        self.entries = entries = np.zeros(listed, ENTRY)
-        entries["used"] = entries["listed"] = True
-        entries["id"], entries["first"], entries["last"] = 1 + np.arange(listed), np.inf, -np.inf
-        self.tracks, self.ids = np.zeros((2, 0), np.int64)
+        self.graph, self.identities = graph, Identities(graph.cues.table, config)
+        self.votes = Votes(graph.cues.table, self.identities.count)
+        self.votes.summaries[SHARED:] = graph.cues.table.roster_summaries(certain=False)
+        self.tracks, self.inherited, self.ids = np.zeros((3, 0), np.int64)
+        self.issued, self.max_identities = len(config.roster), config.max_identities
         self.merges, self.began = np.zeros(0, REVISION), math.inf
-        self.max_summaries, self.max_identities = config.max_summaries, config.max_identities
 
-    def reserve(self, new_nodes: int) -> bool:
-        """Keep up with the graph's size and cues, with room for new tracks. Returns whether anything had to grow."""
-        entries, nodes, width = self.entry_count + new_nodes, len(self.graph.chains.nodes), self.graph.cues.table.width
-        if entries <= len(self.entries) and nodes <= len(self.ids) and width == self.recent.shape[1]:
-            return False
-        entries = max(2 * entries, len(self.entries))
-        self.entries, self.merges = grown(self.entries, entries), np.zeros(entries, REVISION)
-        self.summaries, self.recent = grown(self.summaries, entries, width), grown(self.recent, 2, width)
-        self.tracks, self.ids = grown(self.tracks, nodes), grown(self.ids, nodes)
-        return True
+    def reserve(self, new_identities: int) -> None:
+        """Keep up with the graph's size and cues."""
+        nodes = len(self.graph.chains.nodes)
+        self.identities.reserve(new_identities)
+        self.votes.reserve(len(self.identities.records))
+        self.merges = grown(self.merges, len(self.identities.records))
+        self.tracks, self.inherited, self.ids = (grown(each, nodes) for each in (self.tracks, self.inherited, self.ids))
+
+    def give_ids_to_names(self) -> None:
+        """Under the cap, a name takes the id of the unnamed identity that was seen longest ago."""
+        records, used = self.identities.all, self.identities.used()
+        for needy in used[records["named"][used] & (records["id"][used] == 0)].tolist():
+            if not is_capped(self):
+                records["id"][needy] = self.issued = self.issued + 1
+                continue
+            holders = used[~records["named"][used] & (records["id"][used] > 0)]
+            if len(holders):
+                holder = holders[records["last"][holders].argmin()]
+                records["id"][needy], records["id"][holder] = records["id"][holder], 0
 
     def forget(self, nodes: int, used: int) -> None:
-        drop_first(self.tracks, nodes, used)
-        drop_first(self.ids, nodes, used)
-        self.summed = max(self.summed - nodes, 0)
-        self.entries["node"] -= nodes
+        for by_node in (self.tracks, self.inherited, self.ids):
+            drop_first(by_node, nodes, used)
+        self.identities.all["anchor"] -= nodes
 
-    def recheck(self, nodes: IntArray) -> None:
-        """Note that these nodes have got new readings."""
-        tracks = self.tracks[nodes]
-        self.entries["unchecked"][tracks[tracks >= 0]] = True
 
-    def identities(self) -> dict[int, Identity]:
-        """Who the present and the remembered ids are."""
-        graph = self.graph
-        summaries = grown(self.summaries, len(self.summaries), graph.cues.width).copy()
-        window = slice(self.summed, graph.chains.node_count)
-        add_by_group(graph.cues.table, summaries, graph.cues.readings[window], self.tracks[window])
-        known = self.entries["used"] & (self.entries["id"] > 0)
-        return graph.cues.describe(self.entries["id"][known], summaries[known])
+@inner
+def follow_links(registry: Registry, window: float) -> bool:
+    """After a step that may have changed links in the last `window` seconds. Returns whether a track has begun."""
+    graph, chains, has_begun = registry.graph, registry.graph.chains, False
+    frame = chains.frames[chains.frame_count - 1]
+    first_open = first_node_since(chains, chains.frame_count - 1, frame.time - window)
+    registry.first_changed, registry.merge_count = min(max(take_first_changed(chains), first_open), frame.first), 0
+    for node in range(frame.first, frame.last):
+        registry.tracks[node], registry.inherited[node], registry.ids[node] = NONE, NONE, 0
+        registry.began = min(registry.began, frame.time)
+    for node in range(registry.first_changed, chains.node_count):
+        _inherit(registry, node)
+    for node in range(frame.first, frame.last):
+        if registry.tracks[node] == NONE and _is_track(registry, graph, node):
+            begin_track(registry, node)
+            has_begun = True
+    return has_begun
+
+
+@inner
+def begin_track(registry: Registry, node: int) -> None:
+    identity = found(registry.identities, node, SHARED + 0 * node)
+    _give_chain(registry, node, identity)
+    registry.identities.records[identity].last = registry.graph.chains.links[node].time
+
+
+@inner
+def issue_ids(registry: Registry, first: int) -> None:
+    """Give ids to the identities of the nodes from `first` on, as far as the cap allows."""
+    links = registry.graph.chains.links
+    for node in range(first, registry.graph.chains.node_count):
+        track = registry.tracks[node]
+        if track < SHARED or registry.ids[node] != 0:
+            continue
+        identity = registry.identities.records[track]
+        if identity.id == 0 and not is_capped(registry):
+            identity.id = registry.issued = registry.issued + 1
+        while identity.id and node != NONE and registry.tracks[node] == track and registry.ids[node] == 0:
+            registry.ids[node], node = identity.id, links[node].previous
 
 
 @inner
@@ -98,19 +114,33 @@ def is_capped(registry: Registry) -> bool:
 
 
 @inner
-def note_seen(chains: Chains, entry: Record, node: int) -> None:
-    entry.node, entry.last = node, chains.links[node].time
-    for axis in range(POSITION_AXES):
-        entry.last_position[axis] = chains.nodes[node].measurement[axis]
+def _inherit(registry: Registry, node: int) -> None:
+    """A node whose predecessor has another identity than before takes it. A track's first node passes its own back."""
+    link, records = registry.graph.chains.links[node], registry.identities.records
+    own, track = registry.tracks[node], NONE if link.previous == NONE else registry.tracks[link.previous]
+    if track != registry.inherited[node]:
+        registry.tracks[node] = registry.inherited[node] = track
+        if track != own:
+            registry.ids[node] = 0 if track == NONE else records[track].id
+        own = track
+    elif track == NONE and own != NONE:
+        _give_chain(registry, node, own)
+    if own != NONE:
+        records[own].last = max(records[own].last, link.time)
 
 
 @inner
-def give_chain(registry: Registry, links: Records, node: int, track: int) -> None:
-    """Let the chain up to `node` hold an entry; its nodes that have no id yet get the entry's."""
-    entry = registry.entries[track]
+def _is_track(registry: Registry, graph: TrackGraph, node: int) -> bool:
+    if graph.chains.links[node].time == registry.began and registry.issued == 0:  # with a roster, readings come first
+        return is_plain(graph.chains.nodes[node])
+    return is_confirmed(graph, node)
+
+
+@inner
+def _give_chain(registry: Registry, node: int, track: int) -> None:
+    """To the chain up to `node`, which has no identity before that node."""
+    links, identity = registry.graph.chains.links, registry.identities.records[track]
     while node != NONE:
-        registry.tracks[node], entry.since = track, links[node].time
-        if registry.ids[node] == 0:
-            registry.ids[node] = entry.id
+        registry.tracks[node], registry.ids[node] = track, identity.id
+        registry.inherited[node] = NONE if links[node].previous == NONE else track
         node = links[node].previous
-    entry.first = min(entry.first, entry.since)

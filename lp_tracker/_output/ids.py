@@ -1,10 +1,14 @@
 """A recording's ids, and who they are."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import FloatArray, IntArray
-from lp_tracker._cues.model import Cues
-from lp_tracker._cues.summaries import summaries_by_group
+from lp_tracker._cues.votes import Votes, add_nodes
+from lp_tracker._data.chains import Chains
+from lp_tracker._data.readings import Cue
 from lp_tracker._data.results import Identity
 
 
@@ -19,8 +23,26 @@ def ids_of(identities: IntArray, listed: int = 0) -> IntArray:
     return ids[identities]
 
 
-def describe_ids(cues: Cues, ids: IntArray, readings: FloatArray) -> dict[int, Identity]:
-    """Who each id above 0 is, given a reading for each entry of `ids`."""
+def describe_ids(graph: TrackGraph, ids: IntArray) -> dict[int, Identity]:
+    """Who each id above 0 is, given each node's."""
     counts = np.bincount(ids, minlength=1)
-    used = np.flatnonzero(counts[1:]) + 1
-    return cues.describe(used, summaries_by_group(cues.table, readings, ids, len(counts))[used])
+    used, votes = np.flatnonzero(counts[1:]) + 1, Votes(graph.cues.table, len(counts))
+    if graph.cues.width:
+        add_nodes(votes, graph.chains, graph.cues.readings, graph.motion.interval, ids, 0, len(ids))
+        votes.learn_rates(used)
+    return votes.describe(used, used)
+
+
+def describe_rows(graph: TrackGraph, cues: Mapping[str, Cue], times: FloatArray, ids: IntArray) -> dict[int, Identity]:
+    """The same from the input rows, which a stream has let go. Every row counts as being in plain view."""
+    table, rows = graph.cues.table, np.flatnonzero(ids > 0)
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    used, members = np.unique(ids[rows], return_inverse=True)
+    votes, chains = Votes(table, len(used)), Chains(graph.geometry.node_type())
+    if table.width:
+        chains.reserve(len(rows), 0)
+        chains.links["time"] = times[rows] - graph.chains.origin
+        readings = table.encode(cues, rows, table.new_summaries(len(rows)))
+        add_nodes(votes, chains, readings, graph.motion.interval, members, 0, len(rows))
+        votes.learn_rates(slice(None))
+    return votes.describe(used, np.arange(len(used)))

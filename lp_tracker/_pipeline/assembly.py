@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lp_tracker._association.associator import AutoAssociator
+from lp_tracker._base.arrays import TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_FRAME_RATE
 from lp_tracker._data.detections import Detections
+from lp_tracker._data.pins import named_rows
 from lp_tracker._data.results import Progress, Result
 from lp_tracker._data.scene import Scene
 from lp_tracker._geometry.base import Geometry
 from lp_tracker._geometry.box import Box
 from lp_tracker._geometry.kinds import geometry_of
 from lp_tracker._geometry.point import Point
+from lp_tracker._pipeline.assessment import assess_with_hindsight
 from lp_tracker._pipeline.batch import track_batch
 from lp_tracker._pipeline.camera import CameraFrame, CameraRecording, CameraSource
 from lp_tracker._pipeline.camera_feed import CameraFeed
@@ -56,6 +59,10 @@ def run(detections: Detections, config: Config, progress: Progress, loss: "Loss 
     scene = Scene(recording.source.geometry.in_image, detections.image_size, recording.frame_rate)
     driver = replay if config.mode == "online" else track_batch
     result = driver(recording, _associator(config, scene, loss), config, progress)
+    if config.mode == "online":
+        hindsight = functools.partial(run, detections, config.replace(mode="offline"), lambda share: None)
+        result._assess = functools.partial(assess_with_hindsight, hindsight, result.ids)
+    _give_pinned_ids(result, detections.pins)
     progress(1.0)
     return result
 
@@ -68,6 +75,14 @@ def new_feed(config: Config, rig: "Rig | None") -> Feed:
 
     source = RigSource(_fitted_rig(rig, config))
     return RigFeed(config, source, Stream(source, _associator(config, Scene(in_image=False)), config))
+
+
+def _give_pinned_ids(result: Result, pins: TextArray | None) -> None:
+    """To the pinned rows that a rig could not place on the ground."""
+    rows = named_rows(pins)
+    if pins is not None and (result.ids[rows] < 0).any():
+        rows, by_name = rows[result.ids[rows] < 0], {who.name: each for each, who in result.identities.items()}
+        result.ids[rows] = [by_name.get(name, -1) for name in pins[rows]]
 
 
 def _camera_stream(config: Config, geometry: type[Geometry]) -> Stream[CameraFrame]:

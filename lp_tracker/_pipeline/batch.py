@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from lp_tracker._association.graph import TrackGraph
 from lp_tracker._cues.table import CueTable
-from lp_tracker._data.chains import NONE
 from lp_tracker._data.results import Progress, Result
 from lp_tracker._identity.offline import identities_of
 from lp_tracker._output.ids import describe_ids, ids_of
 from lp_tracker._output.trajectories import Trajectories
+from lp_tracker._pipeline.assessment import Solution, assess
 from lp_tracker._pipeline.protocols import Associator, Recording
-from lp_tracker._pipeline.shared import fitted_of, reidentifies
+from lp_tracker._pipeline.shared import fitted_of, propagates
 from lp_tracker._settings.config import Config
 
 _LINKING = 0.9  # its share of the work, for the progress bar
@@ -27,14 +26,21 @@ def track_batch(recording: Recording[Any], associator: Associator, config: Confi
         if graph.add(batch).stop:
             tracks = associator.solve(graph, batch, _part_of(progress, done, recording.passes))
         recording.refine(graph, tracks, is_last=done == recording.passes - 1)
-    if reidentifies(associator, config, table):
-        tracks = identities_of(graph, tracks, config)
+    fitted: dict[str, float] = {}
+    if len(tracks) and propagates(associator, config, table):
+        tracks, predecessors, fitted = identities_of(graph, tracks, config)
+        graph.relink(predecessors)
+        del predecessors
     ids = ids_of(tracks, len(config.roster))
     del tracks  # the output needs the memory
     result = recording.result(Trajectories(graph, config).of_recording(ids))
-    result.identities = describe_ids(graph.cues, ids, graph.cues.readings)
-    result.fitted = fitted_of(source, associator, graph)
-    result._evidence = functools.partial(_explain, associator, graph, recording)
+    result.identities = describe_ids(graph, ids)
+    result.fitted = fitted_of(source, associator, graph) | fitted
+    solution = Solution(graph, recording, ids, config)
+    result._evidence, result._assess = (
+        functools.partial(_explain, associator, solution),
+        functools.partial(assess, solution),
+    )
     return result
 
 
@@ -42,7 +48,5 @@ def _part_of(progress: Progress, done: int, passes: int) -> Progress:
     return lambda share: progress(_LINKING * (done + share) / passes)
 
 
-def _explain(associator: Associator, graph: TrackGraph, recording: Recording[Any], *rows: int) -> dict[str, float]:
-    of_nodes = graph.chains.nodes["row"][: graph.chains.node_count]
-    first, second = (int(np.flatnonzero(of_nodes == recording.batch_row(row)).max(initial=NONE)) for row in rows)
-    return associator.explain(graph, first, second)
+def _explain(associator: Associator, solution: Solution, *rows: int) -> dict[str, float]:
+    return associator.explain(solution.graph, *solution.nodes_of_rows()[list(rows)].tolist())

@@ -9,7 +9,7 @@ from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.detections import Detections
-from lp_tracker._data.readings import Cue, rows_of, with_classes
+from lp_tracker._data.readings import Cue, rows_of, with_classes, with_pins
 from lp_tracker._data.results import Result, Tracks
 from lp_tracker._data.timeline import timeline_of
 from lp_tracker._geometry.base import Geometry
@@ -54,7 +54,10 @@ class CameraRecording:
         """There must be at least one detection. They have these coordinates."""
         self.source = CameraSource(geometry)
         self._coordinates, self._scores = for_kernels(coordinates), for_kernels(detections.scores)
-        self.cues = with_classes(detections.cues, detections.classes)
+        self.times, self.cues = (
+            detections.times,
+            with_pins(with_classes(detections.cues, detections.classes), detections.pins),
+        )
         timeline = timeline_of(detections, config)
         self._timeline = sorted_timeline(self.source.geometry, self._coordinates, detections, timeline)
         self.frame_rate, self.frame_count = timeline.frame_rate, len(timeline.times)
@@ -68,8 +71,8 @@ class CameraRecording:
     def refine(self, graph: TrackGraph, tracks: IntArray, is_last: bool) -> None:
         """Its nodes do not depend on the tracks."""
 
-    def batch_row(self, row: int) -> int:
-        return row
+    def batch_rows(self) -> IntArray:
+        return np.arange(len(self.times))
 
     def frames(self) -> Iterator[CameraFrame]:
         timeline, self._is_replayed = self._timeline, True

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Protocol, TypeVar
 
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import BoolArray, IntArray
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.readings import Cue
@@ -37,7 +37,8 @@ class Recording(Protocol[Given]):
     frame_rate: float
     frame_count: int
     passes: int
-    cues: Mapping[str, Cue]  # by input row, the classes among them
+    times: FloatArray  # by input row
+    cues: Mapping[str, Cue]  # by input row, the classes and pins among them
 
     def nodes(self, graph: TrackGraph) -> NodeBatch:
         """All frames, for a graph that is still empty."""
@@ -45,8 +46,8 @@ class Recording(Protocol[Given]):
     def refine(self, graph: TrackGraph, tracks: IntArray, is_last: bool) -> None:
         """Learn from a pass, in which each node got a track or −1."""
 
-    def batch_row(self, row: int) -> int:
-        """The row of the last batch that stands for an input row, or −1."""
+    def batch_rows(self) -> IntArray:
+        """For each input row, the row of the last batch that stands for it, or −1."""
 
     def frames(self) -> Iterator[Given]:
         """For a replay. Each must be tracked before the next is asked for."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lp_tracker._data.results import Frame, Progress, Result, join_tracks
-from lp_tracker._output.ids import describe_ids
+from lp_tracker._output.ids import describe_rows
 from lp_tracker._pipeline.protocols import Associator, Recording
 from lp_tracker._pipeline.stream import Stream
 from lp_tracker._settings.config import Config
@@ -26,8 +26,7 @@ def replay(recording: Recording[Any], associator: Associator, config: Config, pr
     tracks, row_counts = join_tracks([frame.tracks for frame in frames]), [len(frame.ids) for frame in frames]
     first_rows = np.repeat(np.cumsum(row_counts) - row_counts, [len(frame.tracks) for frame in frames])
     tracks.rows += first_rows * (tracks.rows >= 0)
-    result, cues = recording.result(tracks), stream.graph.cues
-    rows = np.flatnonzero(result.ids > 0)
-    readings = cues.table.encode(recording.cues, rows, cues.table.new_summaries(len(rows)))
-    result.identities, result.fitted = describe_ids(cues, result.ids[rows], readings), stream.fitted()
+    result = recording.result(tracks)
+    result.identities = describe_rows(stream.graph, recording.cues, recording.times, result.ids)
+    result.fitted = stream.fitted()
     return result

@@ -7,19 +7,20 @@ from typing import Generic
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, grown
+from lp_tracker._association.gains import longest_gap
+from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.jit import kernel
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.readings import Cue
 from lp_tracker._data.results import Frame, Identity, Step
-from lp_tracker._identity.online import update_identities
-from lp_tracker._identity.registry import Registry
+from lp_tracker._identity.online import Window
+from lp_tracker._identity.registry import Registry, follow_links, issue_ids
 from lp_tracker._output.presence import Presence, choose_shown
 from lp_tracker._output.revisions import Published, publish
 from lp_tracker._output.trajectories import Trajectories
 from lp_tracker._pipeline.protocols import Associator, Given, Source
-from lp_tracker._pipeline.shared import fitted_of, reidentifies
+from lp_tracker._pipeline.shared import fitted_of, propagates
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
@@ -33,6 +34,8 @@ class Stream(Generic[Given]):
         self.graph = graph = associator.new_graph(source.geometry, source.tunings, CueTable(config))
         graph.reserve(_FIRST_NODES, _FIRST_FRAMES)
         self._registry = Registry(graph, config)
+        self._window, self._room = Window(self._registry, config), 0
+        self._asks_for_labels = bool(config.roster or config.max_identities)
         self._published = Published(self._registry)
         self._trajectories = Trajectories(graph, config)
         self._frames: deque[tuple[float, int, Given]] = deque()  # one for each of the graph's: time, rows and input
@@ -53,11 +56,14 @@ class Stream(Generic[Given]):
         new = graph.add(batch)
         self._frames.append((time, row_count, given))
         associator.step(graph, batch, new)
-        if registry.reserve(usable):
-            self._published.reserve(len(registry.ids))
-            self._trajectories.presence.reserve(len(registry.ids))
-        by_cues = reidentifies(associator, self._config, graph.cues.table)
-        shown, revised = _conclude(self._published, self._trajectories.presence, associator.window, by_cues)
+        follows_links = not (graph.cues.width or self._asks_for_labels)
+        if not follows_links or len(registry.ids) < new.stop or registry.identities.count + usable > self._room:
+            self._reserve(usable, follows_links)
+        if not follows_links:
+            self._window.update(
+                time - graph.chains.origin, associator.window, propagates(associator, self._config, graph.cues.table)
+            )
+        shown, revised = _conclude(self._published, self._trajectories.presence, associator.window, follows_links)
         ids, tracks = self._trajectories.of_chosen(registry.ids, shown, row_count)
         revisions = self._published.last_revisions() if revised else []
         if self._lag:
@@ -74,29 +80,57 @@ class Stream(Generic[Given]):
 
     def read_late(self, frame: int, cues: Mapping[str, Cue], summaries: FloatArray | None = None) -> None:
         """Add readings to an open frame, as `NodeBatch` has them."""
-        self._registry.recheck(self.graph.read_late(frame, cues, summaries))
+        self.graph.read_late(frame, cues, summaries)
+        if self.graph.cues.table.pin_column >= 0:
+            self._window.note_late_pins()
         self._associator.read_late(self.graph, frame, cues)
 
     def flush(self) -> list[Frame]:
         return self._settle(math.inf)
 
     def identities(self) -> dict[int, Identity]:
-        return self._registry.identities()
+        return self._window.identities(self._absent_since())
 
     def fitted(self) -> dict[str, float]:
-        return fitted_of(self._source, self._associator, self.graph)
+        return fitted_of(self._source, self._associator, self.graph) | self._window.fitted()
+
+    def _horizon(self) -> float:
+        """Seconds after which no link can reach a node."""
+        return self._associator.window + longest_gap(self.graph) + 2 * TIME_SLACK
+
+    def _absent_since(self) -> float:
+        return (self._frames[-1][0] - self.graph.chains.origin if self._frames else 0.0) - self._horizon()
+
+    def _reserve(self, new_nodes: int, tidies: bool) -> None:
+        registry = self._registry
+        if tidies:
+            self._window.tidy(self._absent_since() - self._lag)
+        if (
+            tidies
+            or len(registry.ids) < self.graph.chains.node_count
+            or registry.identities.count + 2 * new_nodes > self._room
+            or registry.votes.summaries.shape[1] != self.graph.cues.width
+        ):
+            registry.reserve(2 * new_nodes)
+            self._room = len(registry.identities.records)
+            self._published.reserve(len(registry.ids))
+            self._trajectories.presence.reserve(len(registry.ids))
 
     def _forget(self, now: float, coming: NodeBatch) -> None:
         """Drop what no later step can need."""
         graph, registry, used = self.graph, self._registry, self.graph.chains.node_count
-        nodes = graph.forget(now - max(registry.horizon + self._lag, self._associator.memory) - _SPARE_SECONDS)
+        needed = now - max(self._horizon() + self._lag, self._associator.memory)
+        nodes = graph.forget(
+            (min(needed, self._window.needed_since) if graph.cues.width or self._asks_for_labels else needed)
+            - _SPARE_SECONDS
+        )
         registry.forget(nodes, used)
+        self._window.forget(nodes, used)
         self._published.forget(nodes, used)
         self._associator.forget(nodes)
         while len(self._frames) > graph.chains.frame_count:
             self._frames.popleft()
-        of_identities = grown(registry.summaries, len(registry.summaries), graph.cues.width)
-        held = graph.cues.readings, graph.cues.prefixes, of_identities, coming.summaries
+        held = graph.cues.readings, graph.cues.prefixes, *self._window.summaries(), coming.summaries
         graph.cues.table.forget_unused(*(summaries for summaries in held if summaries is not None))
 
     def _settle(self, until: float) -> list[Frame]:
@@ -117,9 +151,11 @@ class Stream(Generic[Given]):
 
 
 @kernel
-def _conclude(published: Published, presence: Presence, window: float, by_cues: bool) -> tuple[int, int]:
+def _conclude(published: Published, presence: Presence, window: float, follows_links: bool) -> tuple[int, int]:
     """The stages after association, in one call from Python. Returns the counts of rows to show and of revisions."""
     registry, frames = published.registry, presence.graph.chains.frame_count
-    update_identities(registry, window, by_cues)
+    if follows_links:
+        follow_links(registry, window)
+    issue_ids(registry, min(registry.first_changed, presence.graph.chains.frames[frames - 1].first))
     publish(published)
     return choose_shown(presence, registry.ids, frames - 1, frames), published.revision_count

@@ -9,9 +9,11 @@ from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.jit import allocating_kernel, inner
 from lp_tracker._cues.model import Cues
-from lp_tracker._cues.summaries import summary_score
+from lp_tracker._cues.summaries import pin_of, summary_score
+from lp_tracker._cues.table import CueTable
 from lp_tracker._rig.clustering import EXCLUDED, cluster
 from lp_tracker._rig.symmetric import Symmetric, Vector, added, inverted, quadratic
+from lp_tracker._settings.tuned.identity import PIN_WEIGHT
 from lp_tracker._settings.tuned.rig import (
     CROWDING,
     ERROR_FREEDOM,
@@ -79,8 +81,19 @@ def _weights(
                     weight += summary_score(cues, summaries[prediction.summary], readings[j])
             elif j >= count and not predictions[i - count].cameras & predictions[j - count].cameras:
                 weight = -TWIN_COST
+            if j < count and cues.table.pin_column >= 0:
+                weight = _under_pins(cues.table, weight, readings[j], readings[min(i, count - 1)], i < count)
             weights[i, j] = weights[j, i] = weight
     return weights
+
+
+@inner
+def _under_pins(table: CueTable, weight: float, sighting: FloatArray, other: FloatArray, is_pair: bool) -> float:
+    """Sightings of one name are one group, and those of two names never; nor is what is no target in any."""
+    own, theirs = pin_of(table, sighting), pin_of(table, other) if is_pair else 0.0
+    if table.no_target in (own, theirs) or (own and theirs and own != theirs):
+        return EXCLUDED
+    return PIN_WEIGHT**2 if own and theirs else weight
 
 
 @inner

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
+from lp_tracker._cues.table import CueTable
 from lp_tracker._data.chains import POSITION_AXES, X
 from lp_tracker._rig.coverage import Existence, existence_of, witnesses
 from lp_tracker._rig.fusion import fuse
@@ -43,10 +44,11 @@ class Targets(NamedTuple):
     predicted: BoolArray
     existence: Existence
 
-    def order(self) -> IntArray:
-        """The groups that become nodes, by time step and x."""
+    def order(self, table: CueTable, summaries: FloatArray) -> IntArray:
+        """The groups that become nodes, by time step and x. A pinned one always does."""
         evidence, is_new = self.existence.evidence, (self.existence.evidence > 0) & ~self.existence.stray
-        kept = np.flatnonzero(np.where(self.predicted, evidence > LEAST_EXISTENCE, is_new))
+        exists = np.where(self.predicted, evidence > LEAST_EXISTENCE, is_new)
+        kept = np.flatnonzero(exists if table.pin_column < 0 else exists | (summaries[:, table.pin_column] != 0))
         return kept[np.lexsort((self.positions[kept, X], self.steps[kept]))]
 
     def rows(self, unit: float, tuning: Tuning) -> Records:

@@ -8,7 +8,7 @@ from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import IntArray
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.detections import Detections, coordinates_of
-from lp_tracker._data.readings import rows_of, with_classes
+from lp_tracker._data.readings import rows_of, with_classes, with_pins
 from lp_tracker._data.results import Result, Tracks
 from lp_tracker._rig.arrivals import CameraClock
 from lp_tracker._rig.fitted_rig import FittedRig
@@ -33,7 +33,8 @@ class RigRecording:
         self._cameras = np.array([rig.index_of(name) for name in names], np.int64)[name_of_row]
         self._schedule = schedule_of(detections, self._cameras, config)
         self.frame_rate, self.frame_count = self._schedule.timeline.frame_rate, len(self._schedule.timeline.times)
-        self.cues, self._groups = with_classes(detections.cues, detections.classes), np.full(len(detections), -1)
+        self.times, self._groups = detections.times, np.full(len(detections), -1)
+        self.cues = with_pins(with_classes(detections.cues, detections.classes), detections.pins)
         self._refinement: Refinement | None = None
         rig.report_residuals()
 
@@ -52,8 +53,8 @@ class RigRecording:
         else:
             self._refinement.improve(graph, tracks)
 
-    def batch_row(self, row: int) -> int:
-        return int(self._groups[row])
+    def batch_rows(self) -> IntArray:
+        return self._groups
 
     def frames(self) -> Iterator[TimeStep]:
         detections, timeline, cameras = self._detections, self._schedule.timeline, self._cameras

@@ -61,9 +61,9 @@ class Refinement:
     def nodes(self, graph: TrackGraph) -> NodeBatch:
         """Its rows are groups."""
         targets = targets_of(self._rig.model, self.sightings, self.grouping, self._predictions, self._running)
-        order, times = targets.order(), self._timeline.times
-        starts = np.searchsorted(targets.steps[order], np.arange(len(times) + 1))
         summaries = summaries_by_group(graph.cues.table, self._readings, self.grouping.groups, len(targets.scores))
+        order, times = targets.order(graph.cues.table, summaries), self._timeline.times
+        starts = np.searchsorted(targets.steps[order], np.arange(len(times) + 1))
         rows = targets.rows(self._rig.unit, graph.tuning)
         return NodeBatch(times, self._timeline.numbers, starts, order, rows, targets.scores, {}, summaries)
 

@@ -55,7 +55,8 @@ class RigSource:
         targets = targets_of(model, sightings, grouping, predictions, running)
         self._sample.add(given.time, every, grouping.groups, running[0])
         self._count += 1
-        order = targets.order()
+        summaries = summaries_by_group(graph.cues.table, readings, grouping.groups, len(targets.scores))
+        order = targets.order(graph.cues.table, summaries)
         return NodeBatch(
             np.array((given.time,)),
             np.array((self._count,)),
@@ -64,7 +65,7 @@ class RigSource:
             targets.rows(self.rig.unit, graph.tuning),
             targets.scores,
             {},
-            summaries_by_group(graph.cues.table, readings, grouping.groups, len(targets.scores)),
+            summaries,
             np.append(predictions["node"], NONE)[grouping.predictions] - graph.chains.node_count,
         )
 

@@ -1,26 +1,29 @@
 """Texts, such as jersey numbers. A summary holds the codes of its most frequent values, and then their counts."""
 
+import itertools
 import math
 from typing import Any, ClassVar
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, Record
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
 from lp_tracker._base.jit import inner
+from lp_tracker._cues.counts import certain_value, count_of_value, count_value, top_value, total_count
 from lp_tracker._cues.kind import OTHER_TRACK, OWN_RECENT, SAMPLES, SUM, Kind, note_sample
-from lp_tracker._cues.vocabulary import Vocabulary
+from lp_tracker._cues.misreading import FREQUENCY_BINS, fit_misreading, likeliest_values, value_ratio
+from lp_tracker._cues.vocabulary import NEAR, PARTIAL, UNRELATED, Vocabulary, relation_of
 from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._data.results import Reading
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.cues import (
+    CHARACTERS_PER_SLIP,
     LEAST_COUNT,
+    MOST_RANDOM,
     PRIOR_AGREEMENT,
     PRIOR_CHANCE_AGREEMENT,
     PRIOR_SAMPLES,
     TOP_VALUES,
 )
-
-FREQUENCY_BINS = 1024  # codes beyond these share their counts
 
 
 class Category(Kind):
@@ -29,6 +32,11 @@ class Category(Kind):
         "value_counts": ("f4", FREQUENCY_BINS),
         "root_count": "f8",  # Σ √count over values
         "chance_scale": "f8",  # times √count, the chance that another target has a value
+        "own_relations": ("f8", UNRELATED + 1),  # counts of what a reading was to its own track's value...
+        "other_relations": ("f8", UNRELATED + 1),  # ...and to another's
+        "shares": ("f8", UNRELATED),  # κ
+        "chances": ("f8", UNRELATED),  # of each relation between two targets
+        "randomness": "f8",  # u
     }
 
     @staticmethod
@@ -41,8 +49,14 @@ class Category(Kind):
 
     @staticmethod
     def prepare(spec: Record, cue: Cue, config: Config) -> None:
-        spec.width, spec.identifies, spec.reidentifies, spec.names = 2 * TOP_VALUES, True, True, True
+        spec.width, spec.identifies, spec.reidentifies, spec.names = (
+            2 * TOP_VALUES + bool(config.roster),
+            True,
+            True,
+            True,
+        )
         spec.reliability, spec.chance_scale = PRIOR_AGREEMENT, PRIOR_CHANCE_AGREEMENT
+        fit_misreading(spec)
 
     @staticmethod
     def encode(spec: Record, cue: Cue, rows: IntArray, summaries: FloatArray, vocabulary: Vocabulary) -> None:
@@ -52,40 +66,56 @@ class Category(Kind):
         summaries[read, start], summaries[read, start + TOP_VALUES] = codes[read], cue.confidences[rows[read]]
 
     @staticmethod
-    def describe(spec: Record, summaries: FloatArray, sharpness: float, vocabulary: Vocabulary) -> dict[int, Reading]:
-        """The value that was read most, and its posterior p·A / Σ p·A, in the terms of `log_ratio`."""
-        codes, counts = np.hsplit(summaries[:, spec.start : spec.start + spec.width].astype(float), 2)
-        frequencies = spec.value_counts[codes.astype(int) % FREQUENCY_BINS].clip(1)
-        chances = np.minimum(spec.chance_scale * np.sqrt(frequencies), 1)
-        excess = chances * ((1.0 + counts) ** (sharpness * spec.reliability) - 1)
-        texts, readings = vocabulary.texts(), {}
-        for row in np.flatnonzero(counts.max(axis=1) > 0).tolist():
-            top = counts[row].argmax()
-            confidence = (chances[row, top] + excess[row, top]) / (1 + excess[row].sum())
-            readings[row] = Reading(texts[int(codes[row, top])], float(confidence))
-        return readings
+    def describe(
+        spec: Records, summaries: FloatArray, seconds: FloatArray, vocabulary: Vocabulary
+    ) -> dict[int, Reading]:
+        values = np.empty((len(summaries), 2))
+        likeliest_values(spec, vocabulary, summaries, seconds, values)
+        each = enumerate(values.tolist())
+        return {row: Reading(vocabulary.texts[int(code)], confidence) for row, (code, confidence) in each if code}
+
+    @staticmethod
+    def make_certain(spec: Record, summaries: FloatArray) -> None:
+        summaries[:, spec.start + 2 * TOP_VALUES] = summaries[:, spec.start]
+        summaries[:, spec.start : spec.start + 2 * TOP_VALUES] = 0
+
+    @staticmethod
+    def keys(text: str) -> list[Any]:
+        """Two slips leave two of four quarters whole; a part of a text keeps its beginning or its end."""
+        if len(text) < 2 * CHARACTERS_PER_SLIP:
+            return [text, *(text[:position] + text[position + 1 :] for position in range(len(text)))]
+        quarters = [text[len(text) * part // 4 : len(text) * (part + 1) // 4] for part in range(4)]
+        pairs = [(a, b, quarters[a], quarters[b]) for a, b in itertools.combinations(range(4), 2)]
+        return [*pairs, text[:4], text[-4:]]
 
     @staticmethod
     def codes(spec: Record, summaries: FloatArray) -> FloatArray:
-        codes, counts = np.hsplit(summaries[:, spec.start : spec.start + spec.width], 2)
-        return np.take_along_axis(codes, np.argsort(-counts, kind="stable"), axis=1)
+        codes, counts = np.hsplit(summaries[:, spec.start : spec.start + 2 * TOP_VALUES], 2)
+        codes, certain = (
+            np.take_along_axis(codes, np.argsort(-counts, kind="stable"), axis=1),
+            summaries[:, spec.start + 2 * TOP_VALUES : spec.start + spec.width],
+        )
+        return np.c_[np.where(certain > 0, certain, codes[:, : certain.shape[1]]), codes]
 
     @staticmethod
     def fitted(spec: Record) -> dict[str, float]:
         chance = spec.other[SUM] / max(spec.other[SAMPLES], 1)
-        return {"reliability (0 to 1)": spec.reliability, "chance agreement": chance}
+        misread = {"near misreadings (share)": spec.shares[NEAR], "partial readings (share)": spec.shares[PARTIAL]}
+        return {"reliability (0 to 1)": spec.reliability, "chance agreement": chance} | misread
 
     @staticmethod
     def count(spec: Record, summary: FloatArray) -> float:
-        return total_count(spec, summary)
+        return total_count(spec, summary) + (LEAST_COUNT if certain_value(spec, summary) else 0.0)
 
     @staticmethod
-    def add(spec: Record, summary: FloatArray, added: FloatArray, memory: float) -> None:
+    def add(spec: Record, summary: FloatArray, added: FloatArray, memory: float, share: float) -> None:
         for slot in range(spec.start, spec.start + TOP_VALUES):
             summary[slot + TOP_VALUES] *= memory if summary[slot + TOP_VALUES] > LEAST_COUNT else 0.0
         for slot in range(spec.start, spec.start + TOP_VALUES):
             if added[slot + TOP_VALUES] > 0:
-                _count_value(summary, spec.start, added[slot], added[slot + TOP_VALUES])
+                count_value(summary, spec.start, added[slot], share * added[slot + TOP_VALUES])
+        if certain_value(spec, added):
+            summary[spec.start + 2 * TOP_VALUES] = certain_value(spec, added)
 
     @staticmethod
     def log_ratio(spec: Record, first: FloatArray, second: FloatArray, sharpness: float) -> float:
@@ -106,15 +136,28 @@ class Category(Kind):
         return math.log((1 + first_sum + second_sum + shared) / ((1 + first_sum) * (1 + second_sum)))
 
     @staticmethod
-    def compare(spec: Record, relation: int, reading: FloatArray, summary: FloatArray) -> None:
+    def identity_ratio(
+        spec: Record,
+        vocabulary: Vocabulary,
+        first: FloatArray,
+        second: FloatArray,
+        first_rate: float,
+        second_rate: float,
+    ) -> float:
+        return value_ratio(spec, vocabulary, first, second, first_rate, second_rate)
+
+    @staticmethod
+    def compare(spec: Record, vocabulary: Vocabulary, relation: int, reading: FloatArray, summary: FloatArray) -> None:
         if relation != OWN_RECENT:
-            agrees = 1.0 if _top_value(spec, reading) == _top_value(spec, summary) else 0.0
+            found = relation_of(vocabulary, top_value(spec, reading), top_value(spec, summary))
+            (spec.other_relations if relation == OTHER_TRACK else spec.own_relations)[found] += 1
+            agrees = 1.0 if top_value(spec, reading) == top_value(spec, summary) else 0.0
             note_sample(spec.other if relation == OTHER_TRACK else spec.same, agrees, 1.0)
 
     @staticmethod
     def learn(spec: Record, reading: FloatArray) -> None:
         """Reliability is Cohen's κ = (agreement − chance) / (1 − chance). A value is as common as its √count."""
-        index = int(_top_value(spec, reading)) % FREQUENCY_BINS
+        index = int(top_value(spec, reading)) % FREQUENCY_BINS
         spec.root_count += math.sqrt(spec.value_counts[index] + 1.0) - math.sqrt(spec.value_counts[index])
         spec.value_counts[index] += 1
         agreement = (spec.same[SUM] + PRIOR_SAMPLES * PRIOR_AGREEMENT) / (spec.same[SAMPLES] + PRIOR_SAMPLES)
@@ -122,51 +165,11 @@ class Category(Kind):
         spec.reliability = max(agreement - chance, 0.0) / (1 - chance)
         measured = max(chance, PRIOR_CHANCE_AGREEMENT) * spec.root_count / spec.readings
         spec.chance_scale = min(1 / spec.root_count, measured)
-
-
-@inner
-def total_count(spec: Record, summary: FloatArray) -> float:
-    total = 0.0
-    for slot in range(spec.start, spec.start + TOP_VALUES):
-        total += summary[slot + TOP_VALUES]
-    return total
-
-
-@inner
-def count_of_value(spec: Record, summary: FloatArray, code: float) -> float:
-    for slot in range(spec.start, spec.start + TOP_VALUES):
-        if summary[slot] == code:
-            return summary[slot + TOP_VALUES]
-    return 0.0
-
-
-@inner
-def _top_value(spec: Record, summary: FloatArray) -> float:
-    best, most = 0.0, 0.0
-    for slot in range(spec.start, spec.start + TOP_VALUES):
-        if summary[slot + TOP_VALUES] > most:
-            best, most = summary[slot], summary[slot + TOP_VALUES]
-    return best
+        fit_misreading(spec)
+        spec.has_look_alikes = spec.randomness > MOST_RANDOM
 
 
 @inner
 def _chance_of(spec: Record, code: float) -> float:
     """The chance that some other target has this value."""
     return min(spec.chance_scale * math.sqrt(max(spec.value_counts[int(code) % FREQUENCY_BINS], 1.0)), 1.0)
-
-
-@inner
-def _count_value(summary: FloatArray, start: int, code: float, count: float) -> None:
-    """The Misra–Gries summary: a value that finds no slot wears all down, so a majority always survives."""
-    weakest = start
-    for slot in range(start, start + TOP_VALUES):
-        if summary[slot] == code:
-            summary[slot + TOP_VALUES] += count
-            return
-        if summary[slot + TOP_VALUES] < summary[weakest + TOP_VALUES]:
-            weakest = slot
-    worn = min(count, summary[weakest + TOP_VALUES])
-    for slot in range(start, start + TOP_VALUES):
-        summary[slot + TOP_VALUES] -= worn
-    if count > worn:
-        summary[weakest], summary[weakest + TOP_VALUES] = code, count - worn

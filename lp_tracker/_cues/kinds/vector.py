@@ -13,8 +13,11 @@ from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.cues import (
     EMBEDDING_WIDTH,
+    FAIR_SEPARATION,
     LARGE_SUMMARY,
+    LEAST_COUNT,
     LEAST_LOG_VARIANCE,
+    LEAST_VECTOR_VOTES,
     LOOK_ALIKE_MARGIN,
     OUTLIER_DEVIATIONS,
     OUTLIER_WORTH,
@@ -23,12 +26,14 @@ from lp_tracker._settings.tuned.cues import (
     RECENT_SAMPLE,
     ROBUST_SAMPLES,
     SCATTER_FLOOR,
+    STRONG_SEPARATION,
+    STRONGEST_VECTOR,
     SUMMARY_VECTOR_LIMITS,
     VECTOR_LIMITS,
     VECTOR_WEIGHT,
+    WEAK_SEPARATION,
     WHITE_SHARE,
 )
-from lp_tracker._settings.tuned.identity import JOIN_MARGIN
 
 _UNRELATED_DISTANCE = 2.0  # squared, between unit vectors at a right angle
 _LEAST_DISTANCE = 1e-30  # squared; keeps its logarithm finite
@@ -38,6 +43,7 @@ class Vector(Kind):
     fields: ClassVar[dict[str, Any]] = {
         "slope": "f8",  # nats per log distance
         "midpoint": "f8",  # the log distance that says nothing
+        "trust": "f8",  # from 0 to 1, by the separation
         "scatter": "f8",  # variance of one target's readings
         "separation": "f8",  # deviations between the same and other targets
     }
@@ -75,30 +81,47 @@ class Vector(Kind):
         return summary[spec.start]
 
     @staticmethod
-    def add(spec: Record, summary: FloatArray, added: FloatArray, memory: float) -> None:
+    def add(spec: Record, summary: FloatArray, added: FloatArray, memory: float, share: float) -> None:
         start = spec.start
-        summary[start] = summary[start] * memory + added[start]
-        share = added[start] / summary[start]
+        summary[start] = summary[start] * memory + share * added[start]
+        if summary[start] < LEAST_COUNT * abs(share) * added[start]:  # all was taken out, but for rounding
+            summary[start] = 0.0
+            return
+        share *= added[start] / summary[start]
         for column in range(start + 1, start + spec.width):
             summary[column] += share * (added[column] - summary[column])
 
     @staticmethod
     def log_ratio(spec: Record, first: FloatArray, second: FloatArray, sharpness: float) -> float:
-        """slope·(midpoint − log distance), within limits that widen as both summaries grow."""
+        """slope·(midpoint − log distance), within limits that widen as both summaries grow, times the trust.
+
+        A weak vector errs alike from frame to frame, so its small ratios would add up along a track to a wrong link.
+        """
         ratio = spec.slope * (spec.midpoint - _log_distance(spec, first, second))
         size = 1 / (1 + LARGE_SUMMARY / first[spec.start] + LARGE_SUMMARY / second[spec.start])
         lowest = VECTOR_LIMITS[0] + size * (SUMMARY_VECTOR_LIMITS[0] - VECTOR_LIMITS[0])
         highest = VECTOR_LIMITS[1] + size * (SUMMARY_VECTOR_LIMITS[1] - VECTOR_LIMITS[1])
-        return min(max(ratio * VECTOR_WEIGHT * (1 + size), lowest), highest)
+        return spec.trust * min(max(ratio * VECTOR_WEIGHT * (1 + size), lowest), highest)
 
     @staticmethod
-    def most_across_gap(spec: Record, first: FloatArray, second: FloatArray) -> float:
-        """Among all who are absent, some look alike: only a vector that tells targets far apart may join them."""
-        ratio = spec.slope * (spec.midpoint - _log_distance(spec, first, second))
-        return max(min(ratio, spec.separation**2 / 2) - LOOK_ALIKE_MARGIN, 0.0)
+    def identity_ratio(
+        spec: Record,
+        vocabulary: Vocabulary,
+        first: FloatArray,
+        second: FloatArray,
+        first_rate: float,
+        second_rate: float,
+    ) -> float:
+        """Among all who are absent, some look alike, so what the line says for one identity loses a margin."""
+        votes = min(first[spec.start], second[spec.start])
+        if votes < LEAST_VECTOR_VOTES:
+            return 0.0
+        ratio = min(spec.slope * (spec.midpoint - _log_distance(spec, first, second)), spec.separation**2 / 2)
+        ratio = max(ratio, SUMMARY_VECTOR_LIMITS[0]) if ratio < 0 else max(ratio - LOOK_ALIKE_MARGIN, 0.0)
+        return min(votes, 1.0) * min(ratio, STRONGEST_VECTOR)
 
     @staticmethod
-    def compare(spec: Record, relation: int, reading: FloatArray, summary: FloatArray) -> None:
+    def compare(spec: Record, vocabulary: Vocabulary, relation: int, reading: FloatArray, summary: FloatArray) -> None:
         if relation == OWN_RECENT and spec.same[SAMPLES] >= PRIOR_SAMPLES:
             return
         sums, worth = spec.other if relation == OTHER_TRACK else spec.same, 1.0
@@ -123,7 +146,8 @@ class Vector(Kind):
         contrast = max(other - same - math.sqrt(variance / (spec.same[SAMPLES] + 1)), 0.0)  # less its standard error
         spec.slope, spec.midpoint = contrast / variance, (same + other) / 2
         spec.separation, spec.scatter = contrast / math.sqrt(variance), math.exp(same) / 2
-        spec.has_look_alikes = spec.separation**2 / 2 < LOOK_ALIKE_MARGIN + JOIN_MARGIN
+        spec.trust = min(max((spec.separation - WEAK_SEPARATION) / (FAIR_SEPARATION - WEAK_SEPARATION), 0.0), 1.0)
+        spec.has_look_alikes = spec.separation < STRONG_SEPARATION
 
 
 @inner
@@ -132,7 +156,7 @@ def _log_distance(spec: Record, first: FloatArray, second: FloatArray) -> float:
     squared = 0.0
     for column in range(spec.start + 1, spec.start + spec.width):
         squared += (first[column] - second[column]) ** 2
-    averaged = 2 - 1 / first[spec.start] - 1 / second[spec.start]
+    averaged = 2 - 1 / max(first[spec.start], 1.0) - 1 / max(second[spec.start], 1.0)
     return math.log(squared + spec.scatter * (WHITE_SHARE * averaged + SCATTER_FLOOR) + _LEAST_DISTANCE)
 
 

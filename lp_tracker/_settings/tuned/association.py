@@ -44,6 +44,7 @@ STALE_GAIN = 2.0  # nats; a proposal that has lost more since it was made goes b
 SURE_MOTION = 2.5  # nats beyond which motion counts logarithmically against decisive cues
 DECISIVE_CUES = 6.0  # nats of cue evidence that no misreading explains
 MARKED_BEFORE = 12  # nodes before a change whose moves are worth trying again
+RIVAL_REACH = 14.0  # nats below a node's own link, within which a candidate is weighed as a rival
 
 # Offline
 DESCENT_ROUNDS = 4  # rounds of moves; with cues they approximate one objective, and need not end by themselves

@@ -14,7 +14,29 @@ ROSTER_READINGS = 100.0  # readings that a roster's entry is worth, so that no t
 CLASS_CONFUSION = 0.05  # chance that a detector gives one target two classes
 COINCIDENT_CLASS_GAIN = 6.0  # factor per squared overlap: only the class tells coinciding boxes apart
 
+# Votes, and how texts are misread
+BURST = 1.0  # seconds whose readings make less than one vote, since they repeat their mistakes
+LONE_READING = 0.7  # readings added to a burst's count, so that a lone one is worth less than a steady burst
+PLAIN_VIEW = 0.1  # IoU with a neighbour, under which a target could be read
+CHARACTERS_PER_SLIP = 3  # characters; a text of twice as many is still near with two of them wrong
+PRIOR_RELATIONS = (0.8, 0.05, 0.05, 0.1)  # shares of exact, near, partial and unrelated readings, until measured
+LEAST_RANDOM = 0.03  # share of readings that say nothing of their target, since a box may hold its neighbour's text
+MOST_RANDOM = 0.8  # the same share, above which a cue is too noisy to hold an identity
+FIRST_VOTE = 1.0  # factor on the odds of a vote, since readings a second apart still share their mistakes
+VOTE_GROWTH = 1.5  # exponent by which further votes raise a value's likelihood, for a reader that is never random
+SHORTEST_CHANCE = 0.04  # chance that two targets share a value of one character, as among jersey numbers
+CHARACTER_CHANCE = 0.15  # factor on that chance for each further character
+NEIGHBOURS = 5.0  # values; at least so many are near to any one
+NO_VALUE_SHARE = 0.2  # share of targets that never show their value, such as referees and goalkeepers
+STRAY_READINGS = 0.1  # share of the usual rate of readings that such a target still gets
+RATE_SHAPE = 1.5  # shape of the gamma distribution of that rate: some targets face the camera far more often
+
 # Vectors
+WEAK_SEPARATION = 1.8  # deviations up to which a vector says nothing: it then does more harm than good
+FAIR_SEPARATION = 2.3  # deviations from which it counts in full for links
+STRONG_SEPARATION = 4.3  # deviations from which a vector holds across any gap; below, look-alikes are too common
+LEAST_VECTOR_VOTES = 0.1  # votes; the mean of fewer is mostly what taking others out has left
+STRONGEST_VECTOR = 12.0  # nats that a vector can say for one identity
 EMBEDDING_WIDTH = 8  # columns from which a vector is an embedding, whose length means nothing
 VECTOR_WEIGHT = 1.5  # factor on the fitted ratio, whose samples include wrong links
 VECTOR_LIMITS = (-2.5, 6.0)  # nats that one reading can say; an occlusion spoils it more often than a twin
@@ -39,3 +61,6 @@ STRIPES_OVERLAP = 0.1  # IoU with another box, above which the colours may be th
 BOX_BINS = 8  # bins for each channel of the paper's histogram
 JERSEY_REGION = (0.25, 0.2, 0.75, 0.5)  # shares of the box that hold the torso
 PAPER_OVERLAP = 0.05  # IoU up to which the paper reads a colour
+LATE_GROWTH = 1.0  # x
+STRAY_REPEATS = 0.8  # x
+UNREAD = 1.0  # x

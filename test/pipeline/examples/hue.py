@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from lp_tracker._base.jit import inner
 from lp_tracker._cues.kind import Kind
 from lp_tracker._cues.kinds.vector import Vector
 
@@ -26,14 +27,23 @@ class Hue(Vector):
         summaries[read, spec.start : spec.start + 3] = np.c_[np.ones(len(read)), np.cos(angles), np.sin(angles)]
 
     @staticmethod
-    def add(spec, summary, added, memory):
+    def add(spec, summary, added, memory, share):
         for column in range(spec.start, spec.start + 3):
-            summary[column] = memory * summary[column] + added[column]
+            summary[column] = memory * summary[column] + share * added[column]
 
     @staticmethod
     def log_ratio(spec, first, second, sharpness):
-        cosines, sines = spec.start + 1, spec.start + 2
-        difference = math.atan2(first[sines], first[cosines]) - math.atan2(second[sines], second[cosines])
-        return max(math.log(math.tau * CONCENTRATION) / 2 + CONCENTRATION * (math.cos(difference) - 1), -8.0)
+        return _agreement(spec, first, second)
 
-    most_across_gap, compare, learn = map(staticmethod, (Kind.most_across_gap, Kind.compare, Kind.learn))
+    @staticmethod
+    def identity_ratio(spec, vocabulary, first, second, first_rate, second_rate):
+        return _agreement(spec, first, second) if min(first[spec.start], second[spec.start]) > 0.1 else 0.0
+
+    compare, learn = staticmethod(Kind.compare), staticmethod(Kind.learn)
+
+
+@inner
+def _agreement(spec, first, second):
+    cosines, sines = spec.start + 1, spec.start + 2
+    difference = math.atan2(first[sines], first[cosines]) - math.atan2(second[sines], second[cosines])
+    return max(math.log(math.tau * CONCENTRATION) / 2 + CONCENTRATION * (math.cos(difference) - 1), -8.0)

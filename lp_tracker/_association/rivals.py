@@ -1,0 +1,74 @@
+"""The links that nearly won. Where one did, it is in doubt which target goes on in which track."""
+
+import math
+
+from lp_tracker._association.gains import FORBIDDEN, brief_gain
+from lp_tracker._association.gating import find_candidates, update_track_ends
+from lp_tracker._association.graph import TrackGraph
+from lp_tracker._base.arrays import IntArray, Records, record_type
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._data.chains import NONE, candidate
+from lp_tracker._settings.tuned.association import CANDIDATES, RIVAL_REACH
+
+RIVALS = record_type(
+    gains=("f4", CANDIDATES),  # of a link from each candidate, over the node's own
+    own="f4",  # the worth of its own link over a birth; NaN until it is asked for
+    swap="f4",  # the best gain of a whole tail swap
+    rank="i4",  # of the candidate with that swap
+)
+
+
+@kernel
+def find_rivals(graph: TrackGraph, tracks: IntArray, rivals: Records, first: int, regate: bool) -> None:
+    """Weigh the candidates of the nodes from `first` on, in and from tracks that are not −1. `regate` finds them anew."""
+    chains, links, gated = graph.chains, graph.chains.links, 0
+    if regate:
+        graph.search.end_count = 0
+    for index in range(chains.frame_count if regate else 0):
+        frame = chains.frames[index]
+        if frame.last > frame.first:
+            update_track_ends(graph, frame.time, gated, frame.first)
+            find_candidates(graph, frame, 0.0, 0.0)
+            gated = frame.first
+    for node in range(first, chains.node_count):
+        link = links[node]
+        rivals[node].own = math.nan
+        for rank in range(CANDIDATES):
+            rival = candidate(link, rank)
+            is_near = rival not in (NONE, link.previous) and link.candidate_scores[rank] > link.score - RIVAL_REACH
+            is_tried = (
+                is_near
+                and tracks[node] != NONE
+                and tracks[rival] != NONE
+                and not NONE < links[rival].next < chains.frames[chains.nodes[node].frame].first
+            )
+            rivals[node].gains[rank] = brief_gain(graph, rival, node) if is_tried else FORBIDDEN
+    for node in range(first, chains.node_count):
+        rivals[node].swap = FORBIDDEN
+        for rank in range(CANDIDATES):
+            if rivals[node].gains[rank] > FORBIDDEN:
+                swap = rivals[node].gains[rank] + _displaced_gain(graph, rivals, node, candidate(links[node], rank))
+                if swap > rivals[node].swap:
+                    rivals[node].swap, rivals[node].rank = swap, rank
+
+
+@inner
+def link_worth(graph: TrackGraph, rivals: Records, node: int) -> float:
+    """What a node's own link gains over a birth."""
+    if math.isnan(rivals[node].own):
+        previous = graph.chains.links[node].previous
+        rivals[node].own = 0.0 if previous == NONE else -brief_gain(graph, NONE + 0 * node, node)
+    return rivals[node].own
+
+
+@inner
+def _displaced_gain(graph: TrackGraph, rivals: Records, node: int, rival: int) -> float:
+    """The tail that `node` would displace behind `rival` takes the old place of `node`, or starts a track."""
+    links, displaced = graph.chains.links, graph.chains.links[rival].next
+    if displaced == NONE:
+        return 0.0
+    gain = -links[displaced].score
+    for rank in range(CANDIDATES if links[node].previous != NONE else 0):
+        if links[displaced].candidates[rank] == links[node].previous:
+            gain = max(gain, rivals[displaced].gains[rank])
+    return gain

@@ -1,0 +1,95 @@
+"""How sure each node's id is, and where a pin would mend most."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lp_tracker._association.graph import TrackGraph
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
+from lp_tracker._data.chains import NONE
+from lp_tracker._identity.identities import SHARED
+from lp_tracker._identity.offline import labels_of, settle, start_from_decisions
+from lp_tracker._identity.pins import apply_pins
+from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.identity import (
+    ASSESSED_ANCHOR,
+    ASSESSED_SHARPNESS,
+    HIDDEN_DOUBT,
+    LABEL_SLOTS,
+    SAME_STRETCH,
+)
+
+
+class NodeLabels(NamedTuple):
+    """The labels of a recording's tracklets, over its ids, before any annealing."""
+
+    tracklets: IntArray  # by node; NONE for one with no id
+    ids: IntArray  # by tracklet and slot; 0 for no id
+    shares: FloatArray
+    previous: IntArray  # by tracklet: the one before it in its track, or NONE
+    is_pinned: BoolArray
+    clarity: FloatArray  # by node: the chance that it shows its tracklet's target
+
+
+def label_nodes(graph: TrackGraph, ids: IntArray, config: Config) -> NodeLabels:
+    """Propagate again, with these ids as the identities. Each chain must have one id, or 0."""
+    graph.refresh()
+    labels = labels_of(graph, ids - 1, config)
+    identities, tracklets, links = labels.identities, labels.tracklets.all, graph.chains.links
+    labels.reserve(count := int(ids.max()) - len(config.roster))
+    identities.open(max(count, 0))
+    tracklets["identity"] = SHARED - 1 + ids[tracklets["first"]]
+    start_from_decisions(labels)
+    apply_pins(labels)
+    labels.sharpness, labels.anchor_weight = ASSESSED_SHARPNESS, ASSESSED_ANCHOR
+    settle(labels)
+    shares, of_nodes = labels.shares[: len(tracklets)], labels.tracklets.of_nodes
+    is_used = np.arange(LABEL_SLOTS) < labels.sizes[: len(tracklets), None]
+    previous = np.where(tracklets["is_birth"], NONE, of_nodes[links["previous"][tracklets["first"]]])
+    clarity = 1 - HIDDEN_DOUBT * graph.chains.nodes["overlap"][: len(ids)] ** 2
+    label_ids = (shares["identity"] - SHARED + 1).clip(0)
+    return NodeLabels(
+        of_nodes, label_ids, np.where(is_used, shares["share"], 0), previous, tracklets["pin"] != 0, clarity
+    )
+
+
+def confidences_of(labels: NodeLabels, nodes: IntArray, ids: IntArray) -> FloatArray:
+    """For rows with these nodes and ids: the share of the id in the label of the node's tracklet. 0 with no id."""
+    rows = np.flatnonzero((nodes != NONE) & (ids > 0) & (labels.tracklets[nodes] != NONE))
+    width = int(ids.max(initial=0)) + 1
+    pairs, members = np.unique(labels.tracklets[nodes[rows]] * width + ids[rows], return_inverse=True)
+    tracklets, own = np.divmod(pairs, width)
+    confidences = np.zeros(len(ids))
+    confidences[rows] = (labels.shares[tracklets] * (labels.ids[tracklets] == own[:, None])).sum(axis=1)[members]
+    confidences[rows] *= labels.clarity[nodes[rows]]
+    return confidences.clip(0, 1)
+
+
+def doubtful_rows(labels: NodeLabels, nodes: IntArray, confidences: FloatArray) -> IntArray:
+    """One row for each stretch of track whose labels agree, the stretch with most rows expected wrong first.
+
+    The row is the most clearly seen, and of those the nearest to the stretch's middle.
+    """
+    stretches = _stretches(labels)
+    rows = np.flatnonzero((nodes != NONE) & (labels.tracklets[nodes] != NONE))
+    members, clarity = stretches[labels.tracklets[nodes[rows]]], labels.clarity[nodes[rows]]
+    wrong = np.bincount(members, (1 - confidences[rows] / clarity).clip(0), len(stretches))
+    middles = np.bincount(members, nodes[rows], len(stretches)) / np.bincount(members, minlength=len(stretches)).clip(1)
+    order = np.lexsort((np.abs(nodes[rows] - middles[members]), -clarity.round(2), members))
+    best = order[np.flatnonzero(np.diff(members[order], prepend=NONE))]
+    best = best[~np.isin(members[best], stretches[labels.is_pinned])]
+    return rows[best[np.argsort(-wrong[members[best]], kind="stable")]]
+
+
+def _stretches(labels: NodeLabels) -> IntArray:
+    """For each tracklet, the first of those before it whose labels all share most of their mass."""
+    shared = np.zeros(len(labels.previous))
+    for slot in range(LABEL_SLOTS):
+        theirs = (labels.shares[labels.previous] * (labels.ids[labels.previous] == labels.ids[:, slot, None])).sum(
+            axis=1
+        )
+        shared += np.minimum(labels.shares[:, slot], theirs)
+    firsts = np.where((labels.previous != NONE) & (shared > SAME_STRETCH), labels.previous, np.arange(len(shared)))
+    while (firsts != firsts[firsts]).any():
+        firsts = firsts[firsts]
+    return firsts

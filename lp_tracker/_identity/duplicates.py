@@ -1,0 +1,124 @@
+"""One target can found two identities, far apart. They are made one where that is the likelier account."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable
+
+import numpy as np
+
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.jit import inner, kernel
+from lp_tracker._cues.summaries import is_lasting
+from lp_tracker._cues.votes import identity_score
+from lp_tracker._data.chains import NONE
+from lp_tracker._identity.decision import shared_seconds
+from lp_tracker._identity.identities import Identities, absorb
+from lp_tracker._identity.labels import Labels
+from lp_tracker._identity.ways import way_between
+from lp_tracker._settings.tuned.identity import (
+    CUE_WEIGHT,
+    MERGE_MARGIN,
+    NAMESAKES,
+    NAMING_SCORE,
+    NEIGHBOURS_IN_TIME,
+    REGULARS,
+    SHARED_TIME,
+)
+
+
+def merge_duplicates(labels: Labels) -> int:
+    """Offline, after a decision; the larger go first. Returns the count of merges."""
+    identities, tracklets = labels.identities, labels.tracklets
+    pairs = _pairs_worth_trying(identities)
+    gains = np.empty(len(pairs))
+    _weigh_pairs(labels, pairs, gains)
+    pairs, gains = pairs[gains > 0], gains[gains > 0]
+    pairs = pairs[np.lexsort((-gains.round(3), -identities.present[pairs].min(axis=1).round(3)))]
+    heirs, heads = np.arange(identities.count), np.full(identities.count, NONE)
+    count = _merge_pairs(labels, pairs, heirs, heads, np.empty(tracklets.count, np.int64))
+    identities.by_name = {name: int(_heir_of(heirs, identity)) for name, identity in identities.by_name.items()}
+    return count
+
+
+def _pairs_worth_trying(identities: Identities) -> IntArray:
+    """The largest with each other, and those that share a key. A cue with no keys tries the nearest in time."""
+    records, used, table = identities.all, identities.used(), identities.votes.table
+    used = used[
+        np.argsort(-identities.present[used].round(3) - np.where(records["named"][used], np.inf, 0), kind="stable")
+    ]
+    holders: dict[Hashable, list[int]] = defaultdict(list)
+    for row, key in table.keys_of(identities.votes.summaries[used]):
+        holders[key].append(row)
+    listed = [
+        (row, larger)
+        for rows in holders.values()
+        for rank, row in enumerate(rows)
+        for larger in rows[: min(rank, NAMESAKES)]
+    ]
+    pairs = [
+        used[np.array(listed, np.int64).reshape(-1, 2)],
+        used[np.transpose(np.triu_indices(min(len(used), 2 * REGULARS), 1))],
+    ]
+    if any(is_lasting(spec) and spec.identifies and not spec.names for spec in table.specs):
+        by_time = used[np.argsort(records["first"][used], kind="stable")]
+        pairs += [np.c_[by_time[:-step], by_time[step:]] for step in range(1, min(len(used), NEIGHBOURS_IN_TIME))]
+    keys = np.unique(np.sort(np.concatenate(pairs), axis=1) @ (identities.count, 1))
+    pairs = np.column_stack(np.divmod(keys, identities.count))
+    return pairs[pairs[:, 0] != pairs[:, 1]]
+
+
+@inner
+def are_namesakes(identities: Identities, first: int, second: int) -> bool:
+    """Whether what two have shown says more for one target than a shared team, say, does."""
+    return identity_score(identities.votes, first, identities.votes, second, False) > NAMING_SCORE
+
+
+@inner
+def merge_gain(labels: Labels, first: int, second: int) -> float:
+    """log(R·ρ / α): one identity that returns, against two. R is what their votes and the way between them say."""
+    identities = labels.identities
+    one, other = identities.records[first], identities.records[second]
+    score = identity_score(identities.votes, first, identities.votes, second, True)
+    is_unseen = one.first > one.last or other.first > other.last
+    if (one.named and other.named) or (is_unseen and not are_namesakes(identities, first, second)):
+        return -math.inf
+    returning = 0.0 if is_unseen else max(one.return_weight, other.return_weight)
+    return CUE_WEIGHT * score + way_between(labels, one, other)[0] + returning - identities.entry_weight - MERGE_MARGIN
+
+
+@kernel
+def _weigh_pairs(labels: Labels, pairs: IntArray, gains: FloatArray) -> None:
+    for index in range(len(pairs)):
+        gains[index] = merge_gain(labels, pairs[index, 0], pairs[index, 1])
+
+
+@kernel
+def _merge_pairs(labels: Labels, pairs: IntArray, heirs: IntArray, heads: IntArray, following: IntArray) -> int:
+    """`heads` and `following` are scratch, for a list of each identity's tracklets."""
+    tracklets, visits, count = labels.tracklets, labels.identities.visits, 0
+    for index in range(tracklets.count):
+        following[index], heads[tracklets.records[index].identity] = heads[tracklets.records[index].identity], index
+    for index in range(len(pairs)):
+        kept, dropped = _heir_of(heirs, pairs[index, 0]), _heir_of(heirs, pairs[index, 1])
+        if visits[kept].seconds < visits[dropped].seconds:
+            kept, dropped = dropped, kept
+        if kept == dropped or merge_gain(labels, kept, dropped) <= 0:
+            continue
+        spare, tracklet = SHARED_TIME * visits[dropped].seconds, heads[dropped]
+        while tracklet != NONE and spare >= 0:
+            spare, tracklet = spare - shared_seconds(tracklets, tracklet, kept, -math.inf), following[tracklet]
+        if spare >= 0:
+            absorb(labels.identities, kept, dropped)
+            heirs[dropped], count = kept, count + 1
+            while heads[dropped] != NONE:
+                tracklet = heads[dropped]
+                heads[dropped], following[tracklet], heads[kept] = following[tracklet], heads[kept], tracklet
+                tracklets.records[tracklet].identity = kept
+    return count
+
+
+@inner
+def _heir_of(heirs: IntArray, identity: int) -> int:
+    while heirs[identity] != identity:
+        identity = heirs[identity]
+    return identity
