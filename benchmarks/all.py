@@ -9,8 +9,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-ACCURACY = ("accuracy", "lag", "ablation", "departures")
-SPEED = ("speed", "rig_speed", "scale", "stream", "solvers", "ros_round_trip")
+ACCURACY = ("accuracy", "lag", "ablation", "departures", "confidence")
+SPEED = ("speed", "rig_speed", "scale", "stream", "identity_scale", "solvers", "ros_round_trip")
 
 
 def main() -> int:
