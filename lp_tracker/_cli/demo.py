@@ -9,14 +9,15 @@ from lp_tracker._cli.console import progress_bar, say
 from lp_tracker._cli.options import PATH
 from lp_tracker._demo.match import Match, simulate_match
 from lp_tracker._demo.picture import Trial, draw_demo
+from lp_tracker._demo.scores import score_match
 from lp_tracker._demo.sequence import sequence_files
-from lp_tracker._evaluation.scores import score_tracks
 from lp_tracker._formats.output import write_files
 from lp_tracker._formats.results import result_files
 from lp_tracker._pictures.files import png_bytes
 
 NAME = "match"
 PICTURE = "demo.png"
+MINUTES = 10
 
 
 @click.command()
@@ -27,8 +28,8 @@ PICTURE = "demo.png"
 def command(output: Path, seed: int) -> None:
     """Simulate a match, track it without and with its jersey numbers, score both and draw them."""
     output.mkdir(parents=True, exist_ok=True)
-    match = simulate_match(seed)
-    say(f"tracking {len(match.detections)} simulated detections")
+    match = simulate_match(seed, seconds=60 * MINUTES)
+    say(f"tracking {len(match.detections)} simulated detections, {MINUTES} minutes of play")
     trials = [_try(match, "without numbers", use_cues=False), _try(match, "with numbers", use_cues=True)]
     picture = png_bytes(draw_demo(match, *trials))
     write_files(output, {PICTURE: picture, **sequence_files(NAME, match), **result_files(NAME, trials[1].result)})
@@ -41,5 +42,4 @@ def command(output: Path, seed: int) -> None:
 def _try(match: Match, name: str, use_cues: bool) -> Trial:
     with progress_bar(name) as progress:
         result = lp.track(match.detections, lp.Config(use_cues=use_cues), progress=progress)
-    scores = score_tracks(match.truth, result.tracks)
-    return Trial(name, result, scores["IDF1"], int(scores["switches"]))
+    return Trial(name, result, *score_match(match.truth, result.tracks))

@@ -90,20 +90,29 @@ def _play(random: np.random.Generator, frame_count: int) -> FloatArray:
     spreads = np.repeat([ATTACKER_SPREAD, DEFENDER_SPREAD], TEAM_SIZE)[:, None]
     offsets = random.normal(0, spreads, (2 * TEAM_SIZE, 2))
     positions = random.uniform(-0.4, 0.4, offsets.shape) * COURT_SIZE
-    velocities = np.zeros_like(positions)
-    path = np.empty((frame_count, *positions.shape))
-    for frame in range(frame_count):
-        changing = random.random(spreads.shape) < 1 / (RUN_DURATION * FRAME_RATE)
-        offsets = np.where(changing, random.normal(0, spreads, offsets.shape), offsets)
-        play = np.array([PLAY_REACH * np.sin(np.pi * frame / (FRAME_RATE * POSSESSION)), 0.0])
-        attackers = play + offsets[:TEAM_SIZE]
-        goals = np.vstack([attackers, attackers + offsets[TEAM_SIZE:]]).clip(-COURT_SIZE / 2, COURT_SIZE / 2)
-        wanted = (goals - positions) / (2 * REACTION)
-        wanted /= np.maximum(1, np.linalg.norm(wanted, axis=1, keepdims=True) / TOP_SPEED)
+    goals = _goals(random, frame_count, spreads, offsets)
+    places, velocities = positions @ (1, 1j), np.zeros(len(positions), complex)  # x + iy takes fewer steps a frame
+    path = np.empty(goals.shape[:2], complex)
+    for frame, goal in enumerate(goals[..., 0] + 1j * goals[..., 1]):
+        way = goal - places
+        wanted = way / np.maximum(2 * REACTION, np.abs(way) / TOP_SPEED)
         velocities += (wanted - velocities) / (REACTION * FRAME_RATE)
-        positions += velocities / FRAME_RATE
-        path[frame] = positions
-    return path
+        path[frame] = places = places + velocities / FRAME_RATE
+    return np.dstack([path.real, path.imag])
+
+
+def _goals(random: np.random.Generator, frame_count: int, spreads: FloatArray, first_offsets: FloatArray) -> FloatArray:
+    """Where each player heads: frames × players × 2."""
+    chances, draws = np.empty((frame_count, len(spreads))), np.empty((frame_count, *first_offsets.shape))
+    for frame in range(frame_count):
+        random.random(out=chances[frame])
+        random.standard_normal(out=draws[frame])
+    frames = np.arange(frame_count)[:, None]
+    last_change = np.maximum.accumulate(np.where(chances < 1 / (RUN_DURATION * FRAME_RATE), frames, -1))
+    offsets = np.where(last_change[..., None] < 0, first_offsets, spreads * draws[last_change, np.arange(len(spreads))])
+    play = PLAY_REACH * np.sin(np.pi * frames[..., None] / (FRAME_RATE * POSSESSION)) * (1, 0)
+    attackers = play + offsets[:, :TEAM_SIZE]
+    return np.hstack([attackers, attackers + offsets[:, TEAM_SIZE:]]).clip(-COURT_SIZE / 2, COURT_SIZE / 2)
 
 
 def _boxes(positions: FloatArray, body_heights: FloatArray) -> FloatArray:
@@ -116,10 +125,13 @@ def _boxes(positions: FloatArray, body_heights: FloatArray) -> FloatArray:
 
 def _covered_shares(boxes: FloatArray) -> FloatArray:
     """How much of each box lies behind the boxes of nearer players: frames × players."""
-    own, other = boxes[:, :, None], boxes[:, None]
-    shared = (np.minimum(own[..., 2:], other[..., 2:]) - np.maximum(own[..., :2], other[..., :2])).clip(0).prod(axis=-1)
-    nearer = other[..., 3] > own[..., 3]
-    return ((shared * nearer).sum(axis=2) / (boxes[..., 2:] - boxes[..., :2]).prod(axis=-1)).clip(0, 1)
+    left, top, right, bottom = np.moveaxis(boxes, -1, 0).copy()
+
+    def shared(low: FloatArray, high: FloatArray) -> FloatArray:
+        return (np.minimum(high[..., None], high[:, None]) - np.maximum(low[..., None], low[:, None])).clip(0)
+
+    hidden = shared(left, right) * shared(top, bottom) * (bottom[:, None] > bottom[..., None])
+    return (hidden.sum(axis=2) / ((right - left) * (bottom - top))).clip(0, 1)
 
 
 def _read_numbers(random: np.random.Generator, numbers: IntArray, covered: FloatArray) -> TextArray:
@@ -129,8 +141,8 @@ def _read_numbers(random: np.random.Generator, numbers: IntArray, covered: Float
     since_start = frames - np.maximum.accumulate(np.where(starts, frames, -np.inf))
     legible = (since_start < BURST_DURATION * FRAME_RATE) & (covered < LEGIBLE_BELOW)
     misread = random.random(covered.shape) < MISREAD_RATE
-    readings = np.where(misread, random.choice(JERSEY_NUMBERS, covered.shape), numbers).astype(str).astype(object)
-    readings[~legible] = None
+    readings = np.full(covered.shape, None)
+    readings[legible] = np.where(misread, random.choice(JERSEY_NUMBERS, covered.shape), numbers)[legible].astype(str)
     return readings
 
 

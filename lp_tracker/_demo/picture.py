@@ -5,8 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray
-from lp_tracker._data.readings import Readings
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
 from lp_tracker._data.results import Result
 from lp_tracker._demo.match import COURT_SIZE, FRAME_RATE, IMAGE_SIZE, NUMBER_CUE, TEAM_SIZE, Match, project
 from lp_tracker._pictures import pen
@@ -16,7 +15,9 @@ from lp_tracker._pictures.scene import Scene
 from lp_tracker._pictures.stage import Stage
 from lp_tracker._pictures.timeline import Lane, draw_timeline
 
-SHORTEST_BREAK = 4  # frames; a shorter absence does not break a lane's bar
+SHORTEST_BREAK = 50  # frames; a shorter absence does not break a lane's bar
+LAST_STRETCH = 1500  # frames at the end of the match, of which one is shown
+LEAD_IN = 750  # frames before it, whose readings give the tags
 OFF_CENTRE = 70  # pixels by which the players may stand off the middle, to be e times as far from a neighbour
 FLOOR: pen.Color = (52, 50, 50)
 PAINT: pen.Color = (104, 100, 98)
@@ -37,16 +38,16 @@ class Trial(NamedTuple):
 
 def draw_demo(match: Match, without_numbers: Trial, with_numbers: Trial) -> Image:
     width = IMAGE_SIZE[0]
-    scene = Scene(match.detections, with_numbers.result.tracks, FRAME_RATE, NUMBER_CUE)
     frame = _frame_to_show(match)
-    note = "simulated; a tag is the id and the number read so far; a white plate is a fresh reading"
-    legend = "a row is one true player and a colour is one id; marks are readings, red ones wrong"
-    panels = [_panel(match, trial, width // 2, trial is with_numbers) for trial in (without_numbers, with_numbers)]
+    scene = _lead_in(match, with_numbers.result, frame)
+    note = "simulated; a tag is the id and the number read most; a white plate is a fresh reading"
+    legend = "a row is one true player and a colour is one id; a gap is a player who is hidden or out of view"
+    panels = [_panel(match, trial, width // 2) for trial in (without_numbers, with_numbers)]
     footer = pen.blank(width, pen.MARGIN + pen.TEXT_HEIGHT)
     pen.text(footer, legend, (width / 2, pen.TEXT_HEIGHT), pen.FAINT, align=0.5)
     return np.vstack(
         [
-            pen.heading(width, f"A match at {frame / FRAME_RATE:.0f} s", note),
+            pen.heading(width, f"A match in minute {frame // (60 * FRAME_RATE) + 1:.0f}", note),
             scene.moment(frame, _court(match, frame)),
             np.hstack(panels),
             footer,
@@ -54,8 +55,19 @@ def draw_demo(match: Match, without_numbers: Trial, with_numbers: Trial) -> Imag
     )
 
 
+def _lead_in(match: Match, result: Result, frame: int) -> Scene:
+    """Only an excerpt, since finding each reading's track over the whole match would take long."""
+
+    def is_within(frames: IntArray) -> BoolArray:
+        return (frames > frame - LEAD_IN) & (frames <= frame)
+
+    assert match.detections.frames is not None
+    detections = match.detections[is_within(match.detections.frames)]
+    return Scene(detections, result.tracks[is_within(result.tracks.frames)], FRAME_RATE, NUMBER_CUE)
+
+
 def _frame_to_show(match: Match) -> int:
-    """The frame of the match, past its start, in which the players are easiest to tell apart, near the middle."""
+    """The frame of the match, close to its end, in which the players are easiest to tell apart, near the middle."""
     assert match.truth.boxes is not None
     positions, frames = feet(match.truth.boxes), rows_by(match.truth.frames)
 
@@ -64,18 +76,19 @@ def _frame_to_show(match: Match) -> int:
         distances = np.linalg.norm(own[:, None] - own, axis=2) + np.diag(np.full(len(own), IMAGE_SIZE[0]))
         return np.log1p(distances.min(axis=1)).sum() - abs(own[:, 0].mean() - IMAGE_SIZE[0] / 2) / OFF_CENTRE
 
-    return max(list(frames)[len(frames) // 5 :], key=clarity)
+    return max(list(frames)[-LAST_STRETCH:], key=clarity)
 
 
-def _panel(match: Match, trial: Trial, width: int, marks: bool) -> Image:
-    detections, readings = match.detections, match.detections.cues[NUMBER_CUE]
-    assert isinstance(readings, Readings) and detections.frames is not None
-    values = readings.values if marks else np.full(len(readings), None)
+def _panel(match: Match, trial: Trial, width: int) -> Image:
+    detections = match.detections
+    assert detections.frames is not None
+    no_marks = np.full(len(detections), None)  # at this scale, the readings would merge into a line
     lanes = []
     for player, number in match.numbers.items():
         rows = (match.players == player) & (trial.result.ids > 0)
-        lanes.append(Lane(f"#{number}", detections.frames[rows], trial.result.ids[rows], values[rows]))
-    title = f"{trial.name.capitalize()}: IDF1 {trial.idf1:.1f}, {trial.switches} switches"
+        lanes.append(Lane(f"#{number}", detections.frames[rows], trial.result.ids[rows], no_marks[rows]))
+    ids = len(np.unique(trial.result.tracks.ids))
+    title = f"{trial.name.capitalize()}: IDF1 {trial.idf1:.1f}, {ids} ids, {trial.switches} switches"
     span = (1, int(detections.frames[-1]))
     return np.vstack([pen.heading(width, title), draw_timeline(lanes, span, FRAME_RATE, SHORTEST_BREAK, width)])
 

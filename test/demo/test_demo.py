@@ -7,6 +7,7 @@ import pytest
 import lp_tracker as lp
 from lp_tracker._cli.main import main
 from lp_tracker._demo.match import simulate_match
+from lp_tracker._demo.scores import score_match
 from lp_tracker._evaluation.scores import score_tracks
 
 
@@ -40,15 +41,26 @@ def test_numbers_help_in_matches_other_than_the_one_shown():
     for seed in range(1, 5):
         match = simulate_match(seed, seconds=30)
         tracks = [lp.track(match.detections, lp.Config(use_cues=use_cues)).tracks for use_cues in (False, True)]
-        gains.append(np.diff([score_tracks(match.truth, each)["IDF1"] for each in tracks]))
+        gains.append(np.diff([score_match(match.truth, each).idf1 for each in tracks]))
     assert np.mean(gains) > 5 and np.min(gains) > -1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_quick_scores_are_those_of_eval(seed):
+    match = simulate_match(seed, seconds=30)
+    tracks = lp.track(match.detections, lp.Config(use_cues=False)).tracks
+    with_holes = tracks[(np.random.default_rng(seed).random(len(tracks)) > 0.2) & (tracks.frames % 7 > 0)]
+    for each in (tracks, with_holes, tracks[:0]):
+        expected = score_tracks(match.truth, each)
+        assert score_match(match.truth, each) == pytest.approx((expected["IDF1"], expected["switches"]), abs=1e-3)
 
 
 def test_the_demo_prints_what_track_and_eval_make_of_its_files(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["demo"]) == 0
     _, without, with_numbers, _ = (line.split() for line in capsys.readouterr().out.splitlines())
-    assert float(with_numbers[2]) > float(without[2]) + 10
+    assert float(without[2]) < 40 and int(without[4]) > 50
+    assert float(with_numbers[2]) > 90 and int(with_numbers[4]) <= 15
     assert cv2.imread("lp-tracker-demo/demo.png").shape[1] == 1280
     assert main(["track", "lp-tracker-demo/match", "-o", "again"]) == 0
     assert main(["eval", "lp-tracker-demo/match", "again", "--json"]) == 0
