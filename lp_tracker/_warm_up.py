@@ -1,9 +1,11 @@
 """Compiling kernels, or loading them from the cache, before they are needed: by tracking a small made-up scene."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
 
+from lp_tracker._base.errors import InputError
 from lp_tracker._data.cameras import Camera, Rig
 from lp_tracker._data.detections import Detections
 from lp_tracker._settings.config import Config
@@ -37,7 +39,7 @@ def warm_up_part(part: str) -> None:
         track(_made_up("boxes"), config.replace(solver="joint"))
     for scene in map(_made_up, ("boxes", "points") if part == "paper" else (part,)):
         _track_online(scene, config)
-        track(scene, config.replace(max_identities=1))
+        _ = track(scene, config.replace(max_identities=2, roster=["unseen"], roster_cues=["category"])).confidences
         result = track(scene, config)
         for row in range(4, 12):  # some lie in another track, within the reach of motion
             result.explain(0, row)
@@ -65,3 +67,16 @@ def _track_online(scene: Detections, config: Config) -> None:
         tracker.update(frame.boxes, time=time, cues=frame.cues, points=frame.points, camera=camera)
         tracker.attach(time, {"category": ["other"] * size}, camera=camera)
     _ = tracker.identities, tracker.fitted
+    _warm_up_rare_steps(scene, config)
+
+
+def _warm_up_rare_steps(scene: Detections, config: Config) -> None:
+    """Naming by elimination, with the merge that follows, and late pins."""
+    named = config.replace(roster=["unseen"], roster_cues=["category"], window=1, frame_rate=2)
+    tracker, lone = OnlineTracker(named, rig=scene.rig), scene[:1]
+    camera = None if lone.cameras is None else lone.cameras[0]
+    for second in range(_FRAMES):
+        tracker.update(lone.boxes, time=second / 2, points=lone.points, camera=camera)
+    with contextlib.suppress(InputError):  # the paper's preset takes none
+        tracker.attach(second / 2, pins=["name"], camera=camera)
+    tracker.flush()

@@ -20,7 +20,7 @@ RIVALS = record_type(
 
 @kernel
 def find_rivals(graph: TrackGraph, tracks: IntArray, rivals: Records, first: int, regate: bool) -> None:
-    """Weigh the candidates of the nodes from `first` on, in and from tracks that are not −1. `regate` finds them anew."""
+    """Weigh the candidates of the nodes from `first` on, where neither track is −1. `regate` finds them anew."""
     chains, links, gated = graph.chains, graph.chains.links, 0
     if regate:
         graph.search.end_count = 0
@@ -57,7 +57,7 @@ def link_worth(graph: TrackGraph, rivals: Records, node: int) -> float:
     """What a node's own link gains over a birth."""
     if math.isnan(rivals[node].own):
         previous = graph.chains.links[node].previous
-        rivals[node].own = 0.0 if previous == NONE else -brief_gain(graph, NONE + 0 * node, node)
+        rivals[node].own = 0.0 if previous == NONE else -brief_gain(graph, NONE, node)
     return rivals[node].own
 
 

@@ -92,7 +92,7 @@ class Kind:
         first_rate: float,
         second_rate: float,
     ) -> float:
-        """The same for two summaries of votes, across any gap. Either may be empty; the rates are the votes expected."""
+        """The same for two summaries of votes, across any gap. Either may be empty. A rate is the votes expected."""
         raise NotImplementedError
 
     @staticmethod

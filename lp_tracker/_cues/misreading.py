@@ -12,9 +12,9 @@ from lp_tracker._cues.counts import certain_value, top_value, total_count
 from lp_tracker._cues.vocabulary import EXACT, NEAR, PARTIAL, UNRELATED, Vocabulary, length_of, relation_of
 from lp_tracker._settings.tuned.cues import (
     CHARACTER_CHANCE,
-    FIRST_VOTE,
     LATE_GROWTH,
     LEAST_RANDOM,
+    MOST_CONSISTENT,
     NEIGHBOURS,
     NO_VALUE_SHARE,
     PRIOR_CHANCE_AGREEMENT,
@@ -25,7 +25,6 @@ from lp_tracker._settings.tuned.cues import (
     STRAY_READINGS,
     STRAY_REPEATS,
     TOP_VALUES,
-    UNREAD,
     VOTE_GROWTH,
 )
 
@@ -58,6 +57,8 @@ def value_ratio(
 
     The rates are the votes that each summary would hold if its target had a value.
     """
+    if not (first_rate or total_count(spec, first) or certain_value(spec, first)):
+        return 0.0
     first_none = _likelihood_of_none(total_count(spec, first), first_rate)
     second_none = _likelihood_of_none(total_count(spec, second), second_rate)
     first_sum, second_sum, both = 1.0, 1.0, 1.0
@@ -75,8 +76,7 @@ def value_ratio(
             )
             first_sum, second_sum = first_sum + chance * (a - 1), second_sum + chance * (b - 1)
             both += chance * (a * b - 1)
-    first_none *= min(first_sum, 1e4) ** STRAY_REPEATS
-    second_none *= min(second_sum, 1e4) ** STRAY_REPEATS
+    first_none, second_none = first_none * _stray_repeats(first_sum), second_none * _stray_repeats(second_sum)
     if certain:  # all that is open is whether it can be read
         both, second_sum = a * b, b
     both = (1 + none) * (both + none * first_none * second_none)
@@ -92,14 +92,14 @@ def likeliest_values(
     for row in range(len(summaries)):
         summary, best, most = summaries[row], 0.0, 0.0
         count = total_count(spec, summary)
-        total, unread = 1.0, (1 - spec.shares[EXACT]) ** (UNREAD * count)
+        total, unread = 1.0, (1 - spec.shares[EXACT]) ** count
         for slot in range(spec.start, spec.start + TOP_VALUES):
             if summary[slot + TOP_VALUES] > 0:
                 chance = _chance_of(spec, vocabulary, summary[slot] + 0.0)
                 weight = chance * _likelihood(spec, vocabulary, summary, summary[slot] + 0.0, chance)
                 total += weight - chance + unread * _unread_neighbours(spec, summary[slot + TOP_VALUES] + 0.0)
                 best, most = (summary[slot] + 0.0, weight) if weight > most else (best, most)
-        none = _likelihood_of_none(count, spec.rate * seconds[row]) * min(total, 1e4) ** STRAY_REPEATS
+        none = _likelihood_of_none(count, spec.rate * seconds[row]) * _stray_repeats(total)
         total += NO_VALUE_SHARE / (1 - NO_VALUE_SHARE) * none
         values[row, 0], values[row, 1] = best, min(most / total, 1.0)
 
@@ -113,7 +113,7 @@ def _likelihood(spec: Record, vocabulary: Vocabulary, summary: FloatArray, code:
         found = relation_of(vocabulary, summary[slot] + 0.0, code) if votes > 0 else UNRELATED
         if found != UNRELATED:
             by_chance = chance if found == EXACT else max(spec.chances[found], NEIGHBOURS * chance)
-            odds += votes * FIRST_VOTE * spec.shares[found] / (spec.randomness * by_chance)
+            odds += votes * spec.shares[found] / (spec.randomness * by_chance)
             support += votes * _worth(spec, found)
     return odds * _growth(spec, support) if support > 1 else odds
 
@@ -130,7 +130,7 @@ def _unread_neighbours(spec: Record, votes: float) -> float:
     total = 0.0
     for found in (NEAR, PARTIAL):
         growth = _growth(spec, 1 + votes * _worth(spec, found + 0))
-        total += votes * FIRST_VOTE * spec.shares[found] / spec.randomness * growth
+        total += votes * spec.shares[found] / spec.randomness * growth
     return total
 
 
@@ -142,9 +142,17 @@ def _worth(spec: Record, found: int) -> float:
 
 @inner
 def _likelihood_of_none(votes: float, expected: float) -> float:
-    """The ratio of two negative binomials of the count of votes, whose means are a share of `expected` and all of it."""
+    """The ratio of two negative binomials of the count of votes, with the means of a stray share and of `expected`."""
+    if not expected:
+        return 1.0
     odds = (RATE_SHAPE + expected) / (RATE_SHAPE + STRAY_READINGS * expected)
     return math.exp(min((votes + RATE_SHAPE) * math.log(odds) + votes * math.log(STRAY_READINGS), _LARGEST_EXPONENT))
+
+
+@inner
+def _stray_repeats(consistency: float) -> float:
+    """The stray readings of a target with no value repeat too, so they earn a part of what agreeing readings earn."""
+    return min(consistency, MOST_CONSISTENT) ** STRAY_REPEATS if consistency > 1 else 1.0
 
 
 @inner

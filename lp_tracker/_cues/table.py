@@ -1,5 +1,6 @@
 """The cues that have been read so far: their columns in a summary, and what has been learned of each."""
 
+import functools
 from collections.abc import Hashable, Iterator, Mapping
 
 import numpy as np
@@ -58,6 +59,7 @@ class CueTable(Struct):
                 if name == PIN_CUE:
                     self.pin_column, (self.no_target,) = self.width, self.vocabulary.codes_of([NO_TARGET])
                 self.width += int(spec.width)
+                self.__dict__.pop("_spec_of", None)
 
     def new_summaries(self, count: int) -> FloatArray:
         return np.zeros((count, self.width), np.float32)
@@ -66,7 +68,7 @@ class CueTable(Struct):
         """Write the readings of `rows` into `summaries`, one each, and return these. Other columns stay as they are."""
         for name, cue in cues.items():
             if name in self.index and self._fits(name, cue):
-                self._kinds[name][0].encode(self.specs[self.index[name]], cue, rows, summaries, self.vocabulary)
+                self._kinds[name][0].encode(self._spec_of[name], cue, rows, summaries, self.vocabulary)
         return summaries
 
     def roster_summaries(self, certain: bool) -> FloatArray:
@@ -109,6 +111,11 @@ class CueTable(Struct):
     def fitted(self) -> dict[str, float]:
         figures = ((name, kind.fitted(spec)) for name, kind, spec in self._each())
         return {f"{name} {figure}": float(value) for name, each in figures for figure, value in each.items()}
+
+    @functools.cached_property
+    def _spec_of(self) -> dict[str, Record]:
+        """Looking one up takes as long as encoding a frame."""
+        return {name: self.specs[index] for name, index in self.index.items()}
 
     def _each(self) -> Iterator[tuple[str, type[Kind], Record]]:
         return ((name, self._kinds[name][0], self.specs[index]) for name, index in self.index.items())

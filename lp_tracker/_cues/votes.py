@@ -30,6 +30,8 @@ class Votes(Struct):
 
     def reserve(self, rows: int) -> None:
         """Also takes up new cues."""
+        if self.summaries.shape == (rows, self.table.width):
+            return
         self.summaries, self.seconds = grown(self.summaries, rows, self.table.width), grown(self.seconds, rows)
         self.counts = grown(self.counts, rows, len(self.table.specs))
 

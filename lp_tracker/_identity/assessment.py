@@ -16,6 +16,7 @@ from lp_tracker._settings.tuned.identity import (
     ASSESSED_SHARPNESS,
     HIDDEN_DOUBT,
     LABEL_SLOTS,
+    NAMING_WORTH,
     SAME_STRETCH,
 )
 
@@ -68,17 +69,32 @@ def confidences_of(labels: NodeLabels, nodes: IntArray, ids: IntArray) -> FloatA
 def doubtful_rows(labels: NodeLabels, nodes: IntArray, confidences: FloatArray) -> IntArray:
     """One row for each stretch of track whose labels agree, the stretch with most rows expected wrong first.
 
-    The row is the most clearly seen, and of those the nearest to the stretch's middle.
+    The row is the most clearly seen, and of those the nearest to the stretch's middle. An answer mends only
+    if its name is known elsewhere, so the surest stretch of a disputed identity with no name is worth asking too.
     """
     stretches = _stretches(labels)
     rows = np.flatnonzero((nodes != NONE) & (labels.tracklets[nodes] != NONE))
     members, clarity = stretches[labels.tracklets[nodes[rows]]], labels.clarity[nodes[rows]]
     wrong = np.bincount(members, (1 - confidences[rows] / clarity).clip(0), len(stretches))
     middles = np.bincount(members, nodes[rows], len(stretches)) / np.bincount(members, minlength=len(stretches)).clip(1)
-    order = np.lexsort((np.abs(nodes[rows] - middles[members]), -clarity.round(2), members))
-    best = order[np.flatnonzero(np.diff(members[order], prepend=NONE))]
+    best = _firsts(members, -clarity.round(2), np.abs(nodes[rows] - middles[members]))
     best = best[~np.isin(members[best], stretches[labels.is_pinned])]
-    return rows[best[np.argsort(-wrong[members[best]], kind="stable")]]
+    worth = wrong[members[best]]
+    tracklets = labels.tracklets[nodes[rows]]
+    own = labels.ids[np.arange(len(labels.ids)), labels.shares.argmax(axis=1)]
+    unsure = labels.shares * (1 - labels.shares) * np.bincount(tracklets, minlength=len(own))[:, None]
+    at_stake = np.bincount(labels.ids.ravel(), unsure.ravel())
+    at_stake[own[labels.is_pinned]] = at_stake[0] = 0
+    ids, sure = own[tracklets[best]], np.bincount(members, confidences[rows] ** 4)[members[best]]
+    surest = _firsts(ids, -sure)
+    worth[surest] += NAMING_WORTH * at_stake[ids[surest]]
+    return rows[best[np.argsort(-worth, kind="stable")]]
+
+
+def _firsts(groups: IntArray, *keys: FloatArray) -> IntArray:
+    """The index of each group's least member, by the keys in turn."""
+    order = np.lexsort((*reversed(keys), groups))
+    return order[np.flatnonzero(np.diff(groups[order], prepend=NONE))]
 
 
 def _stretches(labels: NodeLabels) -> IntArray:

@@ -8,10 +8,10 @@ from lp_tracker._cues.votes import add_row, copy_row, identity_score
 from lp_tracker._data.chains import NONE
 from lp_tracker._identity.identities import SHARED, STRANGER
 from lp_tracker._identity.labels import Labels, mark_slots
-from lp_tracker._identity.tracklets import around
+from lp_tracker._identity.tracklets import around, is_told
 from lp_tracker._settings.tuned.identity import (
-    CUE_WEIGHT,
     LABEL_SLOTS,
+    LEAST_KEPT,
     LEAST_SPREAD,
     PIN_WEIGHT,
     RULED_OUT,
@@ -23,19 +23,24 @@ from lp_tracker._settings.tuned.identity import (
 
 @kernel
 def choose_candidates(labels: Labels, regulars: IntArray, first: int, last: int) -> None:
-    """For those of the tracklets `first` to `last` that are fresh: their own identity, and the regulars."""
+    """For those of the tracklets `first` to `last` that are fresh: their own identity, and the regulars.
+
+    A regular comes in where a track begins or is read, and reaches the other tracklets by spreading.
+    """
     for index in range(first, last):
         tracklet = labels.tracklets.records[index]
+        _prune(labels, index, LEAST_KEPT)
         if not tracklet.is_fresh:
             continue
         for slot in range(labels.sizes[index]):
             share = labels.shares[index, slot]
             share.cues = _cue_weight(labels, index, share.identity + 0)
         mark_slots(labels, index, True)
-        for identity in (STRANGER + 0 * index, tracklet.pinned, tracklet.identity):
+        for identity in (STRANGER, tracklet.pinned, tracklet.identity):
             _offer(labels, index, identity, 1.0)
-        for identity in regulars:
-            _offer(labels, index, identity, 0.0)
+        if tracklet.is_birth or is_told(labels.tracklets, index):
+            for identity in regulars:
+                _offer(labels, index, identity, math.exp(labels.identities.records[identity].return_weight))
         mark_slots(labels, index, False)
 
 
@@ -81,9 +86,11 @@ def _offer(labels: Labels, tracklet: int, identity: int, guess: float) -> None:
             slot = other if labels.shares[tracklet, other].share < labels.shares[tracklet, slot].share else slot
         if labels.shares[tracklet, slot].share >= guess:
             return
-    is_own = identity in (record.identity, record.pinned)
+    is_own = identity in (STRANGER, record.identity, record.pinned)
+    if not is_own and state.frozen_until >= record.start:
+        return
     cues = _cue_weight(labels, tracklet, identity)
-    if identity != STRANGER and not is_own and (cues < -RULED_OUT or state.frozen_until >= record.start):
+    if not is_own and cues < -RULED_OUT:
         return
     share = labels.shares[tracklet, slot]
     if slot < labels.sizes[tracklet]:
@@ -97,13 +104,20 @@ def _offer(labels: Labels, tracklet: int, identity: int, guess: float) -> None:
 @kernel
 def drop_unused(labels: Labels) -> None:
     """Take the identities that were merged or forgotten out of every label."""
-    for tracklet in range(labels.tracklets.count):
-        size = 0
-        for slot in range(labels.sizes[tracklet]):
-            if labels.identities.records[labels.shares[tracklet, slot].identity].used:
-                labels.shares[tracklet, size] = labels.shares[tracklet, slot]
-                size += 1
-        labels.sizes[tracklet] = size
+    for index in range(labels.tracklets.count):
+        _prune(labels, index, 0.0)
+
+
+@inner
+def _prune(labels: Labels, index: int, least: float) -> None:
+    size, tracklet = 0, labels.tracklets.records[index]
+    for slot in range(labels.sizes[index]):
+        identity = labels.shares[index, slot].identity + 0
+        is_kept = labels.shares[index, slot].share >= least or identity in (STRANGER, tracklet.identity)
+        if is_kept and labels.identities.records[identity].used:
+            labels.shares[index, size] = labels.shares[index, slot]
+            size += 1
+    labels.sizes[index] = size
 
 
 @inner
@@ -127,9 +141,9 @@ def _cue_weight(labels: Labels, index: int, identity: int) -> float:
             and tracklets.records[other].given
         ):
             if row:
-                copy_row(labels.scratch, 0 * row, votes, row)
+                copy_row(labels.scratch, 0, votes, row)
                 votes, row = labels.scratch, 0
             add_row(votes, row, tracklets.votes, other, -tracklets.records[other].given)
-    weight = CUE_WEIGHT * identity_score(tracklets.votes, index, votes, row, True)
+    weight = identity_score(tracklets.votes, index, votes, row, True)
     anchor = identities.records[identity].anchor
     return weight + labels.anchor_weight if anchor >= 0 and tracklets.of_nodes[anchor] == index else weight

@@ -12,8 +12,8 @@ from lp_tracker._data.chains import NONE
 from lp_tracker._identity.decision import shared_seconds
 from lp_tracker._identity.identities import NO_ONE, absorb
 from lp_tracker._identity.labels import Labels
-from lp_tracker._identity.ways import way_between
-from lp_tracker._settings.tuned.identity import CAP_OBJECTION, WAY_SLACK
+from lp_tracker._identity.ways import travel_score, way_between
+from lp_tracker._settings.tuned.identity import CAP_OBJECTION
 
 
 @inner
@@ -24,12 +24,10 @@ def cap_score(labels: Labels, needy: int, holder: int) -> float:
     """
     identities = labels.identities
     one, other = identities.records[needy], identities.records[holder]
-    travel, distance = way_between(labels, one, other)
-    score = identity_score(identities.votes, needy, identities.votes, holder, False) + min(travel + WAY_SLACK, 0.0)
-    has_shown, shows = (
-        count_readings(identities.votes.table, identities.votes.summaries[holder])[2] > 0,
-        count_readings(identities.votes.table, identities.votes.summaries[needy])[2] > 0,
-    )
+    votes, (distance, seconds) = identities.votes, way_between(one, other)
+    score = identity_score(votes, needy, votes, holder, False) + travel_score(labels.tracklets.graph, distance, seconds)
+    has_shown = count_readings(votes.table, votes.summaries[holder])[2] > 0
+    shows = count_readings(votes.table, votes.summaries[needy])[2] > 0
     if (one.named and other.named) or score <= (0.0 if has_shown else CAP_OBJECTION) or (has_shown and not shows):
         return -math.inf
     return score - math.log(1 + distance)

@@ -25,7 +25,8 @@ CLAIM = record_type(tracklet="i8", identity="i8", doubt="f8")
 def decide(labels: Labels, sure: float, loyalty: float) -> None:
     """Decide the tracklets that are revisable. Those that no identity takes found new ones.
 
-    An identity needs the share `sure`, unless it is the tracklet's own or comes along an edge. Its own gets `loyalty`.
+    An identity needs the share `sure`, unless it is the tracklet's own or comes along an edge. Its own gets `loyalty`,
+    and is then left for a stranger only if the cues contradict it.
     """
     since = labels.revisable
     labels.reserve(labels.tracklets.count)
@@ -105,12 +106,10 @@ def _newcomer_before(labels: Labels, index: int, since: float) -> int:
         weight = (
             math.inf if is_own and not tracklets.records[index].is_birth else edge.weight if source.is_death else 0.0
         )
-        if weight > most and source.is_founder and shared_seconds(tracklets, index, source.identity, since) == 0:
-            if (
-                identity_score(tracklets.votes, index, labels.identities.votes, source.identity, True)
-                > -FOUNDING_OBJECTION
-            ):
-                best, most = source.identity, weight
+        if weight <= most or not source.is_founder or shared_seconds(tracklets, index, source.identity, since) > 0:
+            continue
+        if identity_score(tracklets.votes, index, labels.identities.votes, source.identity, True) > -FOUNDING_OBJECTION:
+            best, most = source.identity, weight
     return best
 
 

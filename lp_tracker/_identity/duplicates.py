@@ -14,20 +14,23 @@ from lp_tracker._data.chains import NONE
 from lp_tracker._identity.decision import shared_seconds
 from lp_tracker._identity.identities import Identities, absorb
 from lp_tracker._identity.labels import Labels
-from lp_tracker._identity.ways import way_between
+from lp_tracker._identity.ways import way_between, way_score
 from lp_tracker._settings.tuned.identity import (
-    CUE_WEIGHT,
-    MERGE_MARGIN,
     NAMESAKES,
     NAMING_SCORE,
     NEIGHBOURS_IN_TIME,
     REGULARS,
     SHARED_TIME,
+    TWIN_TIME,
 )
 
 
-def merge_duplicates(labels: Labels) -> int:
-    """Offline, after a decision; the larger go first. Returns the count of merges."""
+def merge_duplicates(labels: Labels, twins: bool) -> int:
+    """Offline, after a decision; the larger go first. Returns the count of merges.
+
+    `twins` also merges namesakes that are present together. They have often just shared out two targets between them,
+    and if not, the one is founded again.
+    """
     identities, tracklets = labels.identities, labels.tracklets
     pairs = _pairs_worth_trying(identities)
     gains = np.empty(len(pairs))
@@ -35,7 +38,7 @@ def merge_duplicates(labels: Labels) -> int:
     pairs, gains = pairs[gains > 0], gains[gains > 0]
     pairs = pairs[np.lexsort((-gains.round(3), -identities.present[pairs].min(axis=1).round(3)))]
     heirs, heads = np.arange(identities.count), np.full(identities.count, NONE)
-    count = _merge_pairs(labels, pairs, heirs, heads, np.empty(tracklets.count, np.int64))
+    count = _merge_pairs(labels, twins, pairs, heirs, heads, np.empty(tracklets.count, np.int64))
     identities.by_name = {name: int(_heir_of(heirs, identity)) for name, identity in identities.by_name.items()}
     return count
 
@@ -75,15 +78,21 @@ def are_namesakes(identities: Identities, first: int, second: int) -> bool:
 
 @inner
 def merge_gain(labels: Labels, first: int, second: int) -> float:
-    """log(R·ρ / α): one identity that returns, against two. R is what their votes and the way between them say."""
+    """log(R·ρ / α): one identity that returns, against two. R is what their votes and the way between them say.
+
+    One with a name takes only a namesake, since a merge would stake the name on a guess.
+    """
     identities = labels.identities
     one, other = identities.records[first], identities.records[second]
     score = identity_score(identities.votes, first, identities.votes, second, True)
     is_unseen = one.first > one.last or other.first > other.last
-    if (one.named and other.named) or (is_unseen and not are_namesakes(identities, first, second)):
+    is_named = one.named or other.named
+    if (one.named and other.named) or (is_named and not are_namesakes(identities, first, second)):
         return -math.inf
     returning = 0.0 if is_unseen else max(one.return_weight, other.return_weight)
-    return CUE_WEIGHT * score + way_between(labels, one, other)[0] + returning - identities.entry_weight - MERGE_MARGIN
+    distance, seconds = way_between(one, other)
+    way = way_score(identities, labels.tracklets.graph, distance, seconds) if seconds else 0.0
+    return score + way + returning - identities.entry_weight
 
 
 @kernel
@@ -93,7 +102,9 @@ def _weigh_pairs(labels: Labels, pairs: IntArray, gains: FloatArray) -> None:
 
 
 @kernel
-def _merge_pairs(labels: Labels, pairs: IntArray, heirs: IntArray, heads: IntArray, following: IntArray) -> int:
+def _merge_pairs(
+    labels: Labels, twins: bool, pairs: IntArray, heirs: IntArray, heads: IntArray, following: IntArray
+) -> int:
     """`heads` and `following` are scratch, for a list of each identity's tracklets."""
     tracklets, visits, count = labels.tracklets, labels.identities.visits, 0
     for index in range(tracklets.count):
@@ -104,7 +115,8 @@ def _merge_pairs(labels: Labels, pairs: IntArray, heirs: IntArray, heads: IntArr
             kept, dropped = dropped, kept
         if kept == dropped or merge_gain(labels, kept, dropped) <= 0:
             continue
-        spare, tracklet = SHARED_TIME * visits[dropped].seconds, heads[dropped]
+        share = TWIN_TIME if twins and are_namesakes(labels.identities, kept, dropped) else SHARED_TIME
+        spare, tracklet = share * visits[dropped].seconds, heads[dropped]
         while tracklet != NONE and spare >= 0:
             spare, tracklet = spare - shared_seconds(tracklets, tracklet, kept, -math.inf), following[tracklet]
         if spare >= 0:

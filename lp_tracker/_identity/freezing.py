@@ -51,6 +51,6 @@ def _freeze_into_label(labels: Labels, index: int, later: int) -> None:
         share = labels.shares[later, slot]
         if labels.slots[share.identity] != NONE:
             sent = message(labels, index, labels.shares[index, labels.slots[share.identity]], True)
-            share.frozen_links = log_sum(share.frozen_links, sent + weight)
+            share.frozen_links = log_sum(share.frozen_links, sent + labels.sharpness * weight)
             if share.identity >= SHARED:
                 share.frozen_paths = log_sum(share.frozen_paths, sent)

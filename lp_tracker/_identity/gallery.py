@@ -16,7 +16,6 @@ from lp_tracker._identity.identities import SHARED, absorb
 from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.registry import Registry, is_capped
 from lp_tracker._settings.tuned.identity import (
-    ANON,
     ATTENDANCE,
     ENOUGH_VOTES,
     LEAST_SHARE,
@@ -29,7 +28,7 @@ from lp_tracker._settings.tuned.identity import (
 
 
 def forgettable(registry: Registry, until: float, limit: int, propagates: bool) -> IntArray:
-    """Of those last seen before `until`: the ones that nothing could find again, and the least useful beyond `limit`."""
+    """Of those last seen before `until`: all that nothing could find again, and the least useful beyond `limit`."""
     records, used = registry.identities.all, registry.identities.used()
     absent = used[(records["last"][used] < until) & ~records["named"][used]]
     if registry.max_identities:
@@ -83,7 +82,7 @@ def _best_absent(labels: Labels, present: int, is_needy: bool) -> int:
             continue
         if is_needy:
             gain = cap_score(labels, present, absent)
-        elif are_namesakes(identities, present, absent) or ANON > 0:
+        elif are_namesakes(identities, present, absent):
             gain = merge_gain(labels, present, absent)
         else:
             continue

@@ -68,8 +68,9 @@ class Labels(Struct):
         self.identities.reserve(new_identities)
         self.scratch.reserve(1)
         tracklets, identities = len(self.tracklets.records), len(self.identities.records)
-        self.shares, self.sizes = grown(self.shares, tracklets, LABEL_SLOTS), grown(self.sizes, tracklets)
-        self.crossing = grown(self.crossing, tracklets)
+        if len(self.sizes) < tracklets:
+            self.shares, self.sizes = grown(self.shares, tracklets, LABEL_SLOTS), grown(self.sizes, tracklets)
+            self.crossing = grown(self.crossing, tracklets)
         if len(self.slots) < identities:
             self.slots, self.paths = np.full(identities, NONE), np.zeros(identities, PATHS)
 

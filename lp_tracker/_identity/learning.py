@@ -9,16 +9,16 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, Records
 from lp_tracker._base.jit import inner, kernel
-from lp_tracker._cues.votes import Votes, add_row, copy_row, identity_score
+from lp_tracker._cues.votes import Votes, add_row, copy_row
 from lp_tracker._data.chains import POSITION_AXES
 from lp_tracker._identity.identities import SHARED, Identities
 from lp_tracker._identity.labels import Labels, share_of
+from lp_tracker._identity.tracklets import is_told
 from lp_tracker._identity.ways import count_ways
 from lp_tracker._settings.tuned.association import BIRTH_EDGE
 from lp_tracker._settings.tuned.identity import (
-    LEAST_GIVEN,
     LEAST_PRESENCE,
-    NAMING_SCORE,
+    LEAST_SHARE,
     OWN_RETURNS,
     PRIOR_BIRTHS,
     PRIOR_RETURN,
@@ -56,7 +56,7 @@ def add_tracklet(labels: Labels, index: int, all_visits: Records, votes: Votes, 
     if tracklet.is_birth or tracklet.start > visits.end + tracklets.graph.max_gap:
         visits.count, visits.is_told = visits.count + 1, False
     if not visits.is_told:
-        visits.is_told = identity_score(tracklets.votes, index, tracklets.votes, index, False) > NAMING_SCORE
+        visits.is_told = is_told(tracklets, index)
         visits.told += visits.is_told
         if visits.is_told:
             count_ways(labels, index, ways)
@@ -65,7 +65,7 @@ def add_tracklet(labels: Labels, index: int, all_visits: Records, votes: Votes, 
         visits.position[axis] = tracklet.last_position[axis]
     visits.seconds, visits.end = visits.seconds + tracklet.end - tracklet.start, tracklet.end
     if labels.sizes[index]:  # only the decided identity gets votes, or a rival would come to resemble it for good
-        tracklet.given = max(share_of(labels, index, tracklet.identity), LEAST_GIVEN)
+        tracklet.given = max(share_of(labels, index, tracklet.identity), LEAST_SHARE)
         add_row(votes, tracklet.identity, tracklets.votes, index, tracklet.given)
 
 

@@ -11,8 +11,10 @@ from lp_tracker._base.arrays import IntArray
 from lp_tracker._data.chains import NONE, predecessors_in
 from lp_tracker._identity.candidates import choose_candidates, spread_candidates
 from lp_tracker._identity.cap import apply_cap
+from lp_tracker._identity.cutting import cut_tracklets
 from lp_tracker._identity.decision import decide, note_spans
 from lp_tracker._identity.duplicates import merge_duplicates
+from lp_tracker._identity.elimination import eliminations
 from lp_tracker._identity.identities import SHARED, STRANGER, Identities
 from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.learning import learn_rates, tally
@@ -30,10 +32,10 @@ from lp_tracker._settings.tuned.identity import (
     LEAST_CLAIM,
     MERGING_ROUNDS,
     PIN_ROUND,
-    PIN_SHARE,
     PRIOR_RETURN,
     REGULAR_PERIOD,
     SWEEPS,
+    TWIN_ROUND,
 )
 
 
@@ -47,9 +49,9 @@ def identities_of(graph: TrackGraph, tracks: IntArray, config: Config) -> tuple[
     identities.pooled_return = min(PRIOR_RETURN, ABSENT_RETURNS / max(tracklets.all["is_birth"].sum(), 1))
     decide(labels, 0.0, 0.0)  # with no labels yet, every track founds an identity
     for done in range(FOUNDING_ROUNDS):
-        if done == PIN_ROUND:  # by now it is known whom a name most likely means
-            apply_pins(labels, PIN_SHARE)
-        _take_decisions(labels, merges=True)
+        if done == PIN_ROUND:
+            apply_pins(labels)
+        _take_decisions(labels, merges=True, twins=done == TWIN_ROUND)
         settle(labels)
         decide(labels, LEAST_CLAIM, 0.0)
     _take_decisions(labels, merges=True)
@@ -59,8 +61,12 @@ def identities_of(graph: TrackGraph, tracks: IntArray, config: Config) -> tuple[
         tracklets.all["price"] *= ANNEALING
         propagate(labels, SWEEPS)
     decide(labels, LEAST_CLAIM, 0.0)
-    if config.max_identities:
+    if config.roster or config.max_identities:
         _take_decisions(labels, merges=False)
+    for unread, entry in eliminations(labels) if config.roster else ():
+        tracklets.all["identity"][tracklets.all["identity"] == unread] = entry
+        _take_decisions(labels, merges=False)
+    if config.max_identities:
         apply_cap(labels, config.max_identities)
     numbers = np.arange(identities.count) + len(config.roster)
     numbers[:SHARED], listed = NONE, np.flatnonzero(identities.all["listed"] & identities.all["used"])
@@ -74,7 +80,7 @@ def labels_of(graph: TrackGraph, tracks: IntArray, config: Config) -> Labels:
     tracklets, count = Tracklets(graph), graph.chains.node_count
     tracklets.reserve_nodes(count)
     find_rivals(graph, tracks, tracklets.rivals, 0, True)
-    tracklets.extend(tracks, 0)
+    cut_tracklets(tracklets, tracks, 0)
     tracklets.count_votes(tracklets.votes, 0, count)
     tracklets.votes.learn_rates(slice(None))
     labels = Labels(tracklets, Identities(graph.cues.table, config))
@@ -87,7 +93,7 @@ def labels_of(graph: TrackGraph, tracks: IntArray, config: Config) -> Labels:
 def settle(labels: Labels) -> None:
     """Learn from the decisions, and propagate."""
     tracklets = labels.tracklets
-    learn_rates(labels.identities, labels.began, float(tracklets.all["end"].max(initial=labels.began)))
+    _learn_rates(labels)
     for _ in range(LEARNING_ROUNDS):
         tracklets.all["is_fresh"] = True
         for first, last, regulars in _periods(labels):
@@ -97,6 +103,10 @@ def settle(labels: Labels) -> None:
         propagate(labels, SWEEPS)
         tally(labels)
         learn_ways(labels.identities)
+
+
+def _learn_rates(labels: Labels) -> None:
+    learn_rates(labels.identities, labels.began, float(labels.tracklets.all["end"].max(initial=labels.began)))
 
 
 def _with_pinned_chains(graph: TrackGraph, tracks: IntArray) -> IntArray:
@@ -122,13 +132,13 @@ def _predecessors(tracklets: Tracklets) -> IntArray:
     return predecessors
 
 
-def _take_decisions(labels: Labels, merges: bool) -> None:
+def _take_decisions(labels: Labels, merges: bool, twins: bool = False) -> None:
     start_from_decisions(labels)
     for _ in range(MERGING_ROUNDS if merges else 0):
-        if not merge_duplicates(labels):
+        if not merge_duplicates(labels, twins):
             break
         start_from_decisions(labels)
-        learn_rates(labels.identities, labels.began, float(labels.tracklets.all["end"].max(initial=labels.began)))
+        _learn_rates(labels)
 
 
 def start_from_decisions(labels: Labels) -> None:

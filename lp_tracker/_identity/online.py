@@ -7,21 +7,29 @@ import numpy as np
 from lp_tracker._association.gains import longest_gap
 from lp_tracker._association.rivals import find_rivals
 from lp_tracker._base.arrays import FloatArray, IntArray, grown
-from lp_tracker._base.jit import kernel
-from lp_tracker._cues.summaries import pin_of
 from lp_tracker._cues.votes import Votes, add_nodes, burst_start
-from lp_tracker._data.chains import NONE, Chains, first_node_since
+from lp_tracker._data.chains import NONE
 from lp_tracker._data.results import Identity
 from lp_tracker._identity.candidates import choose_candidates, drop_unused, spread_candidates
+from lp_tracker._identity.cutting import cut_tracklets
 from lp_tracker._identity.decision import decide, note_spans
+from lp_tracker._identity.elimination import eliminations
 from lp_tracker._identity.freezing import freeze
 from lp_tracker._identity.gallery import forgettable, merge, next_duplicate
-from lp_tracker._identity.identities import SHARED
+from lp_tracker._identity.handover import (
+    begin_pinned_tracks,
+    first_since,
+    follow_and_check,
+    give_identities,
+    hand_to_next_step,
+    note_final,
+    take_identities,
+)
 from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.learning import learn_rates, tally
 from lp_tracker._identity.pins import apply_pins
 from lp_tracker._identity.propagation import propagate
-from lp_tracker._identity.registry import Registry, begin_track, follow_links
+from lp_tracker._identity.registry import Registry
 from lp_tracker._identity.tracklets import Tracklets
 from lp_tracker._identity.ways import learn_ways, weigh_ways
 from lp_tracker._settings.config import Config
@@ -46,11 +54,11 @@ class Window:
         self._registry, self._graph, self._config = registry, registry.graph, config
         self._labels = Labels(Tracklets(registry.graph), registry.identities)
         self._final_votes = Votes(registry.graph.cues.table)  # by tracklet, of its nodes that are not open
-        self._bursts = self._first_open = self._first_unweighed = 0  # nodes; the latter's rivals are still to be found
-        self._open_since = self._last_round = -math.inf
-        self._frozen_until = -math.inf
+        self._first_open = self._first_unweighed = 0  # nodes; the latter's rivals are still to be found
+        self._open_since = self._last_round = self._frozen_until = -math.inf
+        self._bursts = 0
         self._regulars: IntArray = np.empty(0, np.int64)
-        self._propagates = self._is_stale = False
+        self._propagates = self.has_late_pins = False
 
     @property
     def needed_since(self) -> float:
@@ -60,19 +68,20 @@ class Window:
     def update(self, now: float, window: float, propagates: bool) -> None:
         """After a step, in place of `follow_links`."""
         registry = self._registry
-        is_urgent = _follow(registry, window)
-        if propagates != self._propagates:
-            self._restart(propagates)
+        is_urgent = follow_and_check(registry, window)
+        open_since = self._prepare(now, window, propagates)
         self._first_unweighed = min(self._first_unweighed, registry.first_changed)
-        open_since = burst_start(now - window - 2 * TIME_SLACK)
         is_due = now > self._last_round + ROUND_INTERVAL - TIME_SLACK or open_since > self._open_since
-        if propagates and (is_urgent or is_due or self._is_stale):
+        if propagates and (is_urgent or is_due or self.has_late_pins):
             self._run_round(now, now - max(window, self._config.lag) - TIME_SLACK)
         if open_since > self._open_since:
             self._close(open_since, now)
 
-    def note_late_pins(self) -> None:
-        self._is_stale = True
+    def catch_up(self, now: float, window: float) -> None:
+        """Take up late pins with no new frame. The next step publishes what that has revised."""
+        self._prepare(now, window, True)
+        self._run_round(now, now - max(window, self._config.lag) - TIME_SLACK)
+        hand_to_next_step(self._registry)
 
     def forget(self, nodes: int, used: int) -> None:
         if self._propagates:
@@ -120,31 +129,30 @@ class Window:
     def fitted(self) -> dict[str, float]:
         return self._labels.identities.fitted() if self._propagates else {}
 
+    def _prepare(self, now: float, window: float, propagates: bool) -> float:
+        """Returns the time from which nodes are open now."""
+        open_since = burst_start(now - window - 2 * TIME_SLACK)
+        if self._open_since == -math.inf:  # the first cue may come long after the first frame
+            self._first_open, self._open_since = first_since(self._graph.chains, open_since), open_since
+        if propagates != self._propagates:
+            self._restart(propagates)
+        return open_since
+
     def _restart(self, propagates: bool) -> None:
         self._labels = Labels(Tracklets(self._graph), self._registry.identities)
         self._final_votes = Votes(self._graph.cues.table)
-        self._propagates, self._first_unweighed, self._is_stale = propagates, 0, True
+        self._labels.sharpness = ONLINE_SHARPNESS
+        self._propagates, self._first_unweighed, self._last_round = propagates, 0, -math.inf
         self._regulars = self._choose_regulars(0.0)
 
     def _run_round(self, now: float, revisable: float) -> None:
         labels, registry, graph, tracklets = self._labels, self._registry, self._graph, self._labels.tracklets
-        first, count = self._first_open, graph.chains.node_count
-        if len(tracklets.of_nodes) < count:
-            tracklets.reserve_nodes(len(graph.chains.nodes))
-            tracklets.of_nodes[count:] = NONE
-        if self._is_stale and not tracklets.count:
-            tracklets.of_nodes[:] = NONE
-        has_pins = graph.cues.table.pin_column >= 0 and _begin_pinned_tracks(registry, first)
-        find_rivals(graph, registry.tracks, tracklets.rivals, max(first, self._first_unweighed), False)
-        kept = tracklets.extend(registry.tracks, first)
-        labels.reserve()
-        labels.sharpness = ONLINE_SHARPNESS
-        labels.began, labels.revisable, labels.sizes[kept:] = registry.began, revisable, 0
-        self._final_votes.reserve(len(tracklets.records))
-        self._final_votes.clear(slice(kept, tracklets.count))
-        tracklets.votes.copy_from(self._final_votes, tracklets.count)
-        tracklets.count_votes(tracklets.votes, first, count)
-        _take_identities(labels, registry, revisable)
+        if graph.cues.table.pin_column >= 0:
+            registry.reserve(graph.chains.node_count - self._first_open)
+        has_pins = graph.cues.table.pin_column >= 0 and begin_pinned_tracks(registry, self._first_open)
+        labels.began, labels.revisable = registry.began, revisable
+        self._cut_open_nodes()
+        take_identities(labels, registry, revisable)
         if has_pins:
             apply_pins(labels)
         tally(labels)
@@ -158,23 +166,41 @@ class Window:
         note_spans(labels)
         if has_pins:
             registry.give_ids_to_names()
-        _give_identities(labels, registry, revisable)
+        give_identities(labels, registry, revisable)
         while (pair := next_duplicate(labels, registry))[0] != NONE:
-            merge(labels, registry, *pair)
-            labels.identities.rename(*pair)
-            drop_unused(labels)
-        self._last_round, self._is_stale = now, False
-        self._first_unweighed = _first_since(graph.chains, now - RIVAL_SECONDS)
+            self._merge(*pair)
+        for pair in eliminations(labels) if self._config.roster else ():
+            self._merge(*pair)
+        self._last_round, self.has_late_pins = now, False
+        self._first_unweighed = first_since(graph.chains, now - RIVAL_SECONDS)
+
+    def _cut_open_nodes(self) -> None:
+        labels, registry, graph, tracklets = self._labels, self._registry, self._graph, self._labels.tracklets
+        first, count = self._first_open, graph.chains.node_count
+        tracklets.reserve_nodes(len(graph.chains.nodes))
+        find_rivals(graph, registry.tracks, tracklets.rivals, max(first, self._first_unweighed), False)
+        kept = cut_tracklets(tracklets, registry.tracks, first)
+        labels.reserve()
+        labels.sizes[kept:] = 0
+        self._final_votes.reserve(len(tracklets.records))
+        self._final_votes.clear(slice(kept, tracklets.count))
+        tracklets.votes.copy_from(self._final_votes, tracklets.count)
+        tracklets.count_votes(tracklets.votes, first, count)
+
+    def _merge(self, kept: int, dropped: int) -> None:
+        merge(self._labels, self._registry, kept, dropped)
+        self._labels.identities.rename(kept, dropped)
+        drop_unused(self._labels)
 
     def _close(self, open_since: float, now: float) -> None:
         """Once a burst: count the votes that have become final, freeze, and learn."""
         graph, labels, tracklets = self._graph, self._labels, self._labels.tracklets
-        first_open = _first_since(graph.chains, open_since)
+        first_open = first_since(graph.chains, open_since)
         self._count_votes(self._registry.votes, first_open)
         self._frozen_until = min(open_since - longest_gap(graph), now - self._config.lag) - 2 * TIME_SLACK
         if self._propagates:
             tracklets.count_votes(self._final_votes, self._first_open, first_open)
-            _note_final(tracklets, self._first_open, first_open)
+            note_final(tracklets, self._first_open, first_open)
             self._note_attendance(open_since)
             learn_rates(labels.identities, labels.began, now)
             learn_ways(labels.identities)
@@ -215,74 +241,3 @@ class Window:
                 self._first_open,
                 last,
             )
-
-
-@kernel
-def _first_since(chains: Chains, time: float) -> int:
-    last = chains.frames[chains.frame_count - 1]
-    return first_node_since(chains, chains.frame_count - 1, time) if last.time > time - TIME_SLACK else last.last
-
-
-@kernel
-def _follow(registry: Registry, window: float) -> bool:
-    """Whether a round cannot wait: a track has begun, an identity is in two places, or a pin may be at stake."""
-    is_urgent, graph, records = follow_links(registry, window), registry.graph, registry.identities.records
-    frame = -1
-    for node in range(registry.first_changed, graph.chains.node_count):
-        if registry.tracks[node] >= SHARED:
-            is_urgent |= records[registry.tracks[node]].frame == graph.chains.nodes[node].frame
-            records[registry.tracks[node]].frame = graph.chains.nodes[node].frame
-        is_urgent |= pin_of(graph.cues.table, graph.cues.readings[node]) != 0
-    for node in range(registry.first_changed, graph.chains.node_count):
-        if registry.tracks[node] >= SHARED:
-            records[registry.tracks[node]].frame = frame
-    return is_urgent
-
-
-@kernel
-def _begin_pinned_tracks(registry: Registry, first: int) -> bool:
-    """A pinned node is a target, however little its chain has shown. Returns whether any open node is pinned."""
-    graph, has_pins = registry.graph, False
-    for node in range(first, graph.chains.node_count):
-        if pin_of(graph.cues.table, graph.cues.readings[node]) != 0:
-            has_pins = True
-            if registry.tracks[node] == NONE:
-                while graph.chains.links[node].next != NONE and registry.tracks[graph.chains.links[node].next] == NONE:
-                    node = graph.chains.links[node].next
-                begin_track(registry, node)
-    return has_pins
-
-
-@kernel
-def _take_identities(labels: Labels, registry: Registry, revisable: float) -> None:
-    """Each tracklet starts from the identity of its last node. When that was last seen is open again."""
-    for index in range(labels.tracklets.count):
-        tracklet = labels.tracklets.records[index]
-        if tracklet.end >= revisable and registry.tracks[tracklet.last] != NONE:
-            tracklet.identity = registry.tracks[tracklet.last]
-            identity = labels.identities.records[tracklet.identity]
-            identity.last = min(identity.last, tracklet.start - 2 * TIME_SLACK)
-        elif tracklet.identity == NONE:
-            tracklet.identity = registry.tracks[tracklet.last]
-
-
-@kernel
-def _give_identities(labels: Labels, registry: Registry, revisable: float) -> None:
-    chains, tracklets = registry.graph.chains, labels.tracklets
-    first = first_node_since(chains, chains.frame_count - 1, revisable + 2 * TIME_SLACK)
-    for node in range(first, chains.node_count):
-        if tracklets.of_nodes[node] != NONE:
-            track = tracklets.records[tracklets.of_nodes[node]].identity
-            if track != registry.tracks[node] or registry.ids[node] != labels.identities.records[track].id:
-                registry.tracks[node], registry.ids[node] = track, labels.identities.records[track].id
-                registry.first_changed = min(registry.first_changed, node)
-            registry.inherited[node] = (
-                NONE if chains.links[node].previous == NONE else registry.tracks[chains.links[node].previous]
-            )
-
-
-@kernel
-def _note_final(tracklets: Tracklets, first: int, last: int) -> None:
-    for node in range(first, last):
-        if tracklets.of_nodes[node] != NONE:
-            tracklets.records[tracklets.of_nodes[node]].last_final = node

@@ -9,8 +9,8 @@ from lp_tracker._identity.labels import Labels, share_of
 from lp_tracker._settings.tuned.identity import LEAST_SHARE
 
 
-def apply_pins(labels: Labels, least: float = 0.0) -> None:
-    """A new name goes to the identity that most of its tracklets have now, if that has no name; or else to a new one."""
+def apply_pins(labels: Labels) -> None:
+    """A new name goes to the identity that most of its tracklets have now, if that has no name, or to a new one."""
     identities, tracklets = labels.identities, labels.tracklets.all
     pinned = np.flatnonzero(tracklets["pin"])
     texts = identities.votes.table.vocabulary.texts
@@ -22,12 +22,7 @@ def apply_pins(labels: Labels, least: float = 0.0) -> None:
             identity = int(tracklets["identity"][index])
             held[name, identity] += LEAST_SHARE + share_of(labels, index, identity)
     for name, identity in sorted(held, key=lambda pair: -held[pair]):
-        if (
-            held[name, identity] > least
-            and name not in identities.by_name
-            and identity >= SHARED
-            and not identities.records["named"][identity]
-        ):
+        if name not in identities.by_name and identity >= SHARED and not identities.records["named"][identity]:
             identities.name(identity, name)
     for name, index in zip(names, pinned.tolist(), strict=True):
         if name not in identities.by_name:

@@ -13,7 +13,7 @@ from lp_tracker._data.chains import NONE
 from lp_tracker._identity.identities import SHARED
 from lp_tracker._identity.labels import Labels, log_sum, slot_of
 from lp_tracker._identity.messages import gather_before, message, pass_forward, return_weight, sweep_backward
-from lp_tracker._settings.tuned.identity import FIRST_CUES, LEAST_SHARE
+from lp_tracker._settings.tuned.identity import LEAST_SHARE
 
 _NEWTON_STEPS, _LONGEST_STEP, _CLOSE_ENOUGH = 12, 4.0, 1e-2
 _LEAST_SLOPE = 1e-3  # of Newton's method, so that a label that is sure already keeps its price
@@ -40,7 +40,7 @@ def _first_price(labels: Labels, index: int) -> float:
         edge_weight = max(edge_weight, tracklets.edges[edge].weight)
     for slot in range(labels.sizes[index]):
         cues = max(cues, labels.shares[index, slot].cues + 0.0)
-    return -labels.sharpness * (edge_weight + FIRST_CUES * cues)
+    return -labels.sharpness * (edge_weight + cues)
 
 
 @inner

@@ -46,18 +46,25 @@ class Registry(Struct):
         nodes = len(self.graph.chains.nodes)
         self.identities.reserve(new_identities)
         self.votes.reserve(len(self.identities.records))
-        self.merges = grown(self.merges, len(self.identities.records))
-        self.tracks, self.inherited, self.ids = (grown(each, nodes) for each in (self.tracks, self.inherited, self.ids))
+        if len(self.merges) < len(self.identities.records):
+            self.merges = grown(self.merges, len(self.identities.records))
+        if len(self.ids) < nodes:
+            self.tracks, self.inherited, self.ids = (
+                grown(each, nodes) for each in (self.tracks, self.inherited, self.ids)
+            )
 
     def give_ids_to_names(self) -> None:
-        """Under the cap, a name takes the id of the unnamed identity that was seen longest ago."""
+        """Under the cap, a name takes a free id, or that of the unnamed identity that was seen longest ago."""
         records, used = self.identities.all, self.identities.used()
         for needy in used[records["named"][used] & (records["id"][used] == 0)].tolist():
             if not is_capped(self):
                 records["id"][needy] = self.issued = self.issued + 1
                 continue
+            free = np.setdiff1d(np.arange(1, self.issued + 1), records["id"][used])  # given up in merges
             holders = used[~records["named"][used] & (records["id"][used] > 0)]
-            if len(holders):
+            if len(free):
+                records["id"][needy] = free[0]
+            elif len(holders):
                 holder = holders[records["last"][holders].argmin()]
                 records["id"][needy], records["id"][holder] = records["id"][holder], 0
 
@@ -88,7 +95,7 @@ def follow_links(registry: Registry, window: float) -> bool:
 
 @inner
 def begin_track(registry: Registry, node: int) -> None:
-    identity = found(registry.identities, node, SHARED + 0 * node)
+    identity = found(registry.identities, node, SHARED)
     _give_chain(registry, node, identity)
     registry.identities.records[identity].last = registry.graph.chains.links[node].time
 

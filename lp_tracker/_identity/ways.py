@@ -15,10 +15,8 @@ from lp_tracker._data.chains import NONE, X, Y
 from lp_tracker._identity.identities import SHARED, Identities
 from lp_tracker._identity.labels import Labels
 from lp_tracker._settings.tuned.identity import (
-    BACK,
     DISTANCE_BINS,
     GAP_BINS,
-    GAP_WEIGHT,
     OTHER_DISTANCES,
     PRIOR_WAYS,
     RETURN_DISTANCES,
@@ -28,7 +26,6 @@ from lp_tracker._settings.tuned.identity import (
     TRAVEL_COST,
     TRAVEL_SLACK,
     WAY_BINS,
-    WAY_WEIGHT,
 )
 
 _UNSEEN = -1  # as a bin
@@ -64,7 +61,7 @@ def weigh_ways(labels: Labels) -> None:
             if later != NONE and tracklets.records[later].is_birth and tracklets.records[later].start > left.end:
                 came = tracklets.records[later]
                 distance = distance_between(left.last_position, came.first_position, came.unit)
-                labels.shares[index, slot].way += BACK * way_score(identities, graph, distance, came.start - left.end)
+                labels.shares[index, slot].way += way_score(identities, graph, distance, came.start - left.end)
         if left.identity >= SHARED:
             labels.paths[left.identity].neighbour = index
 
@@ -92,23 +89,28 @@ def learn_ways(identities: Identities) -> None:
 
 @inner
 def way_score(identities: Identities, graph: TrackGraph, distance: float, seconds: float) -> float:
-    """Its bins' weights − cost·max(distance − speed·seconds − slack, 0). A picture can cut or pan, so pays no cost."""
     distance_bin, gap_bin = _bins_of(distance, seconds)
-    score = WAY_WEIGHT * identities.way_weights[distance_bin] + GAP_WEIGHT * identities.way_weights[gap_bin]
-    if graph.geometry.in_image:
-        return score
-    reach = max(TOP_SPEED, TOP_SPEED_DEVIATIONS * math.sqrt(graph.motion.birth_variance[X])) * seconds + TRAVEL_SLACK
-    return score - TRAVEL_COST * max(distance - reach, 0.0)
+    return (
+        identities.way_weights[distance_bin] + identities.way_weights[gap_bin] + travel_score(graph, distance, seconds)
+    )
 
 
 @inner
-def way_between(labels: Labels, one: Record, other: Record) -> tuple[float, float]:
-    """The score and the distance, from the earlier identity to the later. 0 where they alternate."""
+def travel_score(graph: TrackGraph, distance: float, seconds: float) -> float:
+    """−cost·max(distance − speed·seconds − slack, 0). A picture can cut or pan, so only the ground tells."""
+    if graph.geometry.in_image:
+        return 0.0
+    reach = max(TOP_SPEED, TOP_SPEED_DEVIATIONS * math.sqrt(graph.motion.birth_variance[X])) * seconds + TRAVEL_SLACK
+    return -TRAVEL_COST * max(distance - reach, 0.0)
+
+
+@inner
+def way_between(one: Record, other: Record) -> tuple[float, float]:
+    """The distance and the seconds from the earlier identity to the later. Zeros where they alternate."""
     earlier, later = (one, other) if one.first < other.first else (other, one)
     if not earlier.last < later.first < math.inf:
         return 0.0, 0.0
-    distance = distance_between(earlier.last_position, later.first_position, later.unit)
-    return way_score(labels.identities, labels.tracklets.graph, distance, later.first - earlier.last), distance
+    return distance_between(earlier.last_position, later.first_position, later.unit), later.first - earlier.last
 
 
 @inner

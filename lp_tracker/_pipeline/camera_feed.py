@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from lp_tracker._base.arrays import BoolArray
 from lp_tracker._base.errors import InputError, TimeJumpError, log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
-from lp_tracker._data.readings import Cue
+from lp_tracker._data.pins import is_named
+from lp_tracker._data.readings import PIN_CUE, Cue
 from lp_tracker._data.results import Frame, Step
 from lp_tracker._geometry.base import Geometry
 from lp_tracker._geometry.box import Box
@@ -55,12 +57,19 @@ class CameraFeed:
             if abs(frame.time - time) < SAME_FRAME:
                 cues = cues_for(len(frame.scores))
                 self.stream.graph.cues.table.check(cues)
+                if PIN_CUE in cues:
+                    self._check_tracked(index, is_named(cues[PIN_CUE]))
                 self.stream.read_late(index, cues)
                 return True
         return False
 
     def flush(self) -> list[Frame]:
         return self.stream.flush()
+
+    def _check_tracked(self, frame: int, is_pinned: BoolArray) -> None:
+        chains = self.stream.graph.chains
+        for row in np.setdiff1d(np.flatnonzero(is_pinned), chains.nodes["row"][chains.nodes_of(frame)]).tolist():
+            raise InputError(f"row {row} was broken or too weak to be tracked; a weak row needs its pin in `update`")
 
     def _next_time(self) -> float:
         if self._time is None and not self._config.frame_rate:

@@ -34,7 +34,8 @@ class Stream(Generic[Given]):
         self.graph = graph = associator.new_graph(source.geometry, source.tunings, CueTable(config))
         graph.reserve(_FIRST_NODES, _FIRST_FRAMES)
         self._registry = Registry(graph, config)
-        self._window, self._room = Window(self._registry, config), 0
+        self._window = Window(self._registry, config)
+        self._room = self._width = 0  # identities and cue columns that were last reserved
         self._asks_for_labels = bool(config.roster or config.max_identities)
         self._published = Published(self._registry)
         self._trajectories = Trajectories(graph, config)
@@ -57,7 +58,11 @@ class Stream(Generic[Given]):
         self._frames.append((time, row_count, given))
         associator.step(graph, batch, new)
         follows_links = not (graph.cues.width or self._asks_for_labels)
-        if not follows_links or len(registry.ids) < new.stop or registry.identities.count + usable > self._room:
+        if (
+            len(registry.ids) < new.stop
+            or registry.identities.count + 2 * usable > self._room
+            or graph.cues.width != self._width
+        ):
             self._reserve(usable, follows_links)
         if not follows_links:
             self._window.update(
@@ -82,10 +87,13 @@ class Stream(Generic[Given]):
         """Add readings to an open frame, as `NodeBatch` has them."""
         self.graph.read_late(frame, cues, summaries)
         if self.graph.cues.table.pin_column >= 0:
-            self._window.note_late_pins()
+            self._window.has_late_pins = True
         self._associator.read_late(self.graph, frame, cues)
 
     def flush(self) -> list[Frame]:
+        if self._frames and self._window.has_late_pins:
+            self._reserve(0, False)
+            self._window.catch_up(self._frames[-1][0] - self.graph.chains.origin, self._associator.window)
         return self._settle(math.inf)
 
     def identities(self) -> dict[int, Identity]:
@@ -105,16 +113,10 @@ class Stream(Generic[Given]):
         registry = self._registry
         if tidies:
             self._window.tidy(self._absent_since() - self._lag)
-        if (
-            tidies
-            or len(registry.ids) < self.graph.chains.node_count
-            or registry.identities.count + 2 * new_nodes > self._room
-            or registry.votes.summaries.shape[1] != self.graph.cues.width
-        ):
-            registry.reserve(2 * new_nodes)
-            self._room = len(registry.identities.records)
-            self._published.reserve(len(registry.ids))
-            self._trajectories.presence.reserve(len(registry.ids))
+        registry.reserve(2 * new_nodes)
+        self._room, self._width = len(registry.identities.records), self.graph.cues.width
+        self._published.reserve(len(registry.ids))
+        self._trajectories.presence.reserve(len(registry.ids))
 
     def _forget(self, now: float, coming: NodeBatch) -> None:
         """Drop what no later step can need."""

@@ -155,15 +155,17 @@ def test_a_late_pin_revises_what_was_published():
     assert any(each.start <= 13.6 <= each.end for each in revised)
 
 
-def test_a_first_pin_may_come_late_and_for_a_row_too_weak_to_track():
+def test_a_first_pin_may_come_late_but_not_for_a_row_too_weak_to_track():
     scene, tracker = along(lanes(2, 50)), lp.OnlineTracker(lp.Config(lag=1))
     settled = []
     for frame, (time, rows) in enumerate(scene.frames()):
         settled += tracker.update(scene.boxes[rows], [0.9, 0.01], time=time).settled
         if frame == 30:
-            assert tracker.attach(1.0, pins=["Ann", "Bo"])
+            with pytest.raises(lp.InputError, match="row 1 was broken or too weak"):
+                tracker.attach(1.0, pins=["Ann", "Bo"])
+            assert tracker.attach(1.0, pins=["Ann", None])
     ids = (settled + tracker.flush())[25].ids
-    assert {number: tracker.identities[number].name for number in ids if number > 0} == {1: "Ann", ids[1]: "Bo"}
+    assert {number: tracker.identities[number].name for number in ids if number > 0} == {1: "Ann"}
 
 
 def test_a_pin_on_the_last_frames_reaches_the_flush():

@@ -9,7 +9,8 @@ RELEASED = Path(__file__).with_name("released.txt").read_text().splitlines()
 
 
 def check(released, present):
-    assert released and not set(released) - set(present)
+    now_optional = {f"{line.partition(', default')[0]}, required" for line in present}
+    assert released and not set(released) - set(present) - now_optional
     known = {line.partition(" takes ")[0] for line in released}
     added = set(present) - set(released)
     assert not [line for line in added if line.endswith("required") and line.partition(" takes ")[0] in known]

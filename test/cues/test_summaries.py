@@ -39,7 +39,7 @@ def test_the_sparse_evidence_of_categories_is_the_dense_sum(first, second):
 @given(st.permutations(["x"] * 11 + list("abcdefghij")))
 def test_a_majority_survives_any_misreadings(values):
     table = table_of("cue", lp.Readings(["a"]))
-    identity = table.describe(np.array([1]), summary_of(table, lp.Readings(values))[None], 3)[1]
+    identity = table.describe(np.array([1]), summary_of(table, lp.Readings(values))[None], np.ones(1))[1]
     assert identity.readings["cue"].value == "x"
 
 
@@ -65,4 +65,4 @@ def test_texts_that_no_summary_holds_give_their_codes_back():
     summary_of(table, lp.Readings(np.arange(vocabulary.SPARE_CODES)))
     table.forget_unused(held)
     assert summary_of(table, lp.Readings(np.arange(100)))[:4].max() <= vocabulary.SPARE_CODES + 1
-    assert table.describe(np.array([1]), held, 3)[1].readings["cue"].value == "kept"
+    assert table.describe(np.array([1]), held, np.ones(1))[1].readings["cue"].value == "kept"

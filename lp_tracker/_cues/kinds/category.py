@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
-from lp_tracker._base.jit import inner
+from lp_tracker._base.jit import inner, kernel
 from lp_tracker._cues.counts import certain_value, count_of_value, count_value, top_value, total_count
 from lp_tracker._cues.kind import OTHER_TRACK, OWN_RECENT, SAMPLES, SUM, Kind, note_sample
 from lp_tracker._cues.misreading import FREQUENCY_BINS, fit_misreading, likeliest_values, value_ratio
-from lp_tracker._cues.vocabulary import NEAR, PARTIAL, UNRELATED, Vocabulary, relation_of
+from lp_tracker._cues.vocabulary import NEAR, PARTIAL, SPELLED, UNRELATED, Vocabulary, relation_of
 from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._data.results import Reading
 from lp_tracker._settings.config import Config
@@ -61,9 +61,9 @@ class Category(Kind):
     @staticmethod
     def encode(spec: Record, cue: Cue, rows: IntArray, summaries: FloatArray, vocabulary: Vocabulary) -> None:
         assert isinstance(cue, Readings)
-        codes, start = vocabulary.codes_of(cue.values[rows].tolist()), spec["start"]
-        read = codes.nonzero()[0]
-        summaries[read, start], summaries[read, start + TOP_VALUES] = codes[read], cue.confidences[rows[read]]
+        _write_readings(
+            int(spec["start"]), vocabulary.codes_of(cue.values[rows].tolist()), cue.confidences[rows], summaries
+        )
 
     @staticmethod
     def describe(
@@ -82,11 +82,12 @@ class Category(Kind):
     @staticmethod
     def keys(text: str) -> list[Any]:
         """Two slips leave two of four quarters whole; a part of a text keeps its beginning or its end."""
+        shortened = [text, *(text[:position] + text[position + 1 :] for position in range(min(len(text), SPELLED)))]
         if len(text) < 2 * CHARACTERS_PER_SLIP:
-            return [text, *(text[:position] + text[position + 1 :] for position in range(len(text)))]
+            return shortened
         quarters = [text[len(text) * part // 4 : len(text) * (part + 1) // 4] for part in range(4)]
         pairs = [(a, b, quarters[a], quarters[b]) for a, b in itertools.combinations(range(4), 2)]
-        return [*pairs, text[:4], text[-4:]]
+        return [*shortened, *pairs, text[:4], text[-4:]]
 
     @staticmethod
     def codes(spec: Record, summaries: FloatArray) -> FloatArray:
@@ -167,6 +168,13 @@ class Category(Kind):
         spec.chance_scale = min(1 / spec.root_count, measured)
         fit_misreading(spec)
         spec.has_look_alikes = spec.randomness > MOST_RANDOM
+
+
+@kernel
+def _write_readings(start: int, codes: FloatArray, confidences: FloatArray, summaries: FloatArray) -> None:
+    for row in range(len(codes)):
+        if codes[row]:
+            summaries[row, start], summaries[row, start + TOP_VALUES] = codes[row], confidences[row]
 
 
 @inner

@@ -22,13 +22,15 @@ CHARACTERS_PER_SLIP = 3  # characters; a text of twice as many is still near wit
 PRIOR_RELATIONS = (0.8, 0.05, 0.05, 0.1)  # shares of exact, near, partial and unrelated readings, until measured
 LEAST_RANDOM = 0.03  # share of readings that say nothing of their target, since a box may hold its neighbour's text
 MOST_RANDOM = 0.8  # the same share, above which a cue is too noisy to hold an identity
-FIRST_VOTE = 1.0  # factor on the odds of a vote, since readings a second apart still share their mistakes
 VOTE_GROWTH = 1.5  # exponent by which further votes raise a value's likelihood, for a reader that is never random
+LATE_GROWTH = 1.0  # nats per √vote on top of that, so that an identity which holds two values settles on one
 SHORTEST_CHANCE = 0.04  # chance that two targets share a value of one character, as among jersey numbers
 CHARACTER_CHANCE = 0.15  # factor on that chance for each further character
 NEIGHBOURS = 5.0  # values; at least so many are near to any one
 NO_VALUE_SHARE = 0.2  # share of targets that never show their value, such as referees and goalkeepers
 STRAY_READINGS = 0.1  # share of the usual rate of readings that such a target still gets
+STRAY_REPEATS = 0.8  # exponent on the odds of agreeing readings, that its stray ones get too
+MOST_CONSISTENT = 1e4  # those odds, beyond which readings are no strays
 RATE_SHAPE = 1.5  # shape of the gamma distribution of that rate: some targets face the camera far more often
 
 # Vectors
@@ -61,6 +63,3 @@ STRIPES_OVERLAP = 0.1  # IoU with another box, above which the colours may be th
 BOX_BINS = 8  # bins for each channel of the paper's histogram
 JERSEY_REGION = (0.25, 0.2, 0.75, 0.5)  # shares of the box that hold the torso
 PAPER_OVERLAP = 0.05  # IoU up to which the paper reads a colour
-LATE_GROWTH = 1.0  # x
-STRAY_REPEATS = 0.8  # x
-UNREAD = 1.0  # x
