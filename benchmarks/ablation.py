@@ -16,7 +16,7 @@ from common import print_table, sequences
 import lp_tracker as lp
 from lp_tracker._settings.tuned import association, rows
 
-SUITES = ("mot15", "mot17", "dance", "soccer")
+SUITES = ("mot15", "mot17", "dance")
 NEVER = 1e9
 # What switches a part off: settings, fields of the tuning rows, and constants by their file.
 PARTS: dict[str, dict[str, Any]] = {
@@ -33,7 +33,6 @@ PARTS: dict[str, dict[str, Any]] = {
     "confirmation": {"confirm_score": -NEVER},
     "filling gaps": {"fill_gaps": False},
     "smoothing": {"smooth": False},
-    "cues": {"use_cues": False},
 }
 
 

@@ -44,6 +44,21 @@ RIG_SUITES = (
     Suite("apidis, no cues", "apidis/*", NO_CUES),
     Suite("apidis, simulated cues", "apidis/*"),
 )
+IDENTITY_SUITES = (
+    Suite("court", "court/*"),
+    Suite("court, no cues", "court/*", NO_CUES),
+    Suite("long", "long/*"),
+    Suite("long, no cues", "long/*", NO_CUES),
+    Suite("soccer-ocr", "soccer-ocr/*"),
+    Suite("plates", "plates/*"),
+    Suite("plates, no cues", "plates/*", NO_CUES),
+    Suite("epfl-gaps", "epfl-gaps/*"),
+    Suite("epfl-gaps, no cues", "epfl-gaps/*", NO_CUES),
+    Suite("detr-look", "detr-look/*"),
+    Suite("detr-look, no cues", "detr-look/*", NO_CUES),
+    Suite("cmc-reid", "cmc-reid/*"),
+    Suite("cmc-reid, no cues", "cmc-reid/*", NO_CUES),
+)
 PAPER_SUITES = (
     Suite("preset paper, PETS09-S2L1", "paper/PETS09-S2L1", PAPER),
     Suite("preset paper, PETS09-S2L1, colour", "paper/PETS09-S2L1", PAPER | COLOR),
@@ -52,6 +67,7 @@ PAPER_SUITES = (
     Suite("preset paper, TUD-Crossing", "paper/TUD-Crossing", PAPER),
 )
 MODES = {"offline": {}, "online": {"mode": "online"}}
+LAG_MODES = {"offline": {}, "lag 10 s": {"mode": "online", "lag": 10}, "online": {"mode": "online"}}
 PAPER_MODES = {"offline": {}, "online, lag 7 s": {"mode": "online", "lag": 7}}
 
 
@@ -95,6 +111,7 @@ def main() -> None:
     print_machine("trackers", "trackeval")
     print(f"Each cell is HOTA / IDF1 / MOTA / switches. ByteTrack runs online, on scores of {LEAST_SCORE} or more.\n")
     for title, suites, modes, peer in (
+        ("identities", IDENTITY_SUITES, LAG_MODES, False),
         ("one camera", BOX_SUITES, MODES, True),
         ("rigs, on the ground", RIG_SUITES, MODES, False),
         ("the paper's method", PAPER_SUITES, PAPER_MODES, False),

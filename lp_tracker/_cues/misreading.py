@@ -12,6 +12,7 @@ from lp_tracker._cues.counts import certain_value, top_value, total_count
 from lp_tracker._cues.vocabulary import EXACT, NEAR, PARTIAL, UNRELATED, Vocabulary, length_of, relation_of
 from lp_tracker._settings.tuned.cues import (
     CHARACTER_CHANCE,
+    FIRST_VOTE,
     LATE_GROWTH,
     LEAST_RANDOM,
     MOST_CONSISTENT,
@@ -113,7 +114,7 @@ def _likelihood(spec: Record, vocabulary: Vocabulary, summary: FloatArray, code:
         found = relation_of(vocabulary, summary[slot] + 0.0, code) if votes > 0 else UNRELATED
         if found != UNRELATED:
             by_chance = chance if found == EXACT else max(spec.chances[found], NEIGHBOURS * chance)
-            odds += votes * spec.shares[found] / (spec.randomness * by_chance)
+            odds += FIRST_VOTE * votes * spec.shares[found] / (spec.randomness * by_chance)
             support += votes * _worth(spec, found)
     return odds * _growth(spec, support) if support > 1 else odds
 
@@ -130,7 +131,7 @@ def _unread_neighbours(spec: Record, votes: float) -> float:
     total = 0.0
     for found in (NEAR, PARTIAL):
         growth = _growth(spec, 1 + votes * _worth(spec, found + 0))
-        total += votes * spec.shares[found] / spec.randomness * growth
+        total += FIRST_VOTE * votes * spec.shares[found] / spec.randomness * growth
     return total
 
 

@@ -44,7 +44,7 @@ class Vocabulary(Struct):
         code = self._codes[text] = self._free.pop() if self._free else len(self.texts)
         self.texts[code : code + 1] = [text]
         if code == len(self.spellings):
-            self.spellings = grown(self.spellings, 2 * code, 1 + SPELLED)
+            self.spellings = grown(self.spellings, 2 * max(code, SPARE_CODES), 1 + SPELLED)
         spelling = [min(len(text), SPELLED + 1), *(ord(character) % _CHARACTER_HASH for character in text[:SPELLED])]
         self.spellings[code, : len(spelling)] = spelling
 

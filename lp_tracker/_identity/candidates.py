@@ -13,6 +13,8 @@ from lp_tracker._settings.tuned.identity import (
     LABEL_SLOTS,
     LEAST_KEPT,
     LEAST_SPREAD,
+    NAMING_HOLD,
+    NAMING_SCORE,
     PIN_WEIGHT,
     RULED_OUT,
     SPREAD_DECAY,
@@ -25,7 +27,7 @@ from lp_tracker._settings.tuned.identity import (
 def choose_candidates(labels: Labels, regulars: IntArray, first: int, last: int) -> None:
     """For those of the tracklets `first` to `last` that are fresh: their own identity, and the regulars.
 
-    A regular comes in where a track begins or is read, and reaches the other tracklets by spreading.
+    A regular comes in after a gap, or where a track is read or pinned, and reaches the other tracklets by spreading.
     """
     for index in range(first, last):
         tracklet = labels.tracklets.records[index]
@@ -38,7 +40,7 @@ def choose_candidates(labels: Labels, regulars: IntArray, first: int, last: int)
         mark_slots(labels, index, True)
         for identity in (STRANGER, tracklet.pinned, tracklet.identity):
             _offer(labels, index, identity, 1.0)
-        if tracklet.is_birth or is_told(labels.tracklets, index):
+        if tracklet.follows_gap or tracklet.pin or is_told(labels.tracklets, index):
             for identity in regulars:
                 _offer(labels, index, identity, math.exp(labels.identities.records[identity].return_weight))
         mark_slots(labels, index, False)
@@ -125,7 +127,8 @@ def _cue_weight(labels: Labels, index: int, identity: int) -> float:
     """log L: the tracklet's votes against the identity's, without those that it would lose by being here.
 
     That is the tracklet's own and, where they matter, those of the others at that time. Or else two alike would swap
-    identities in every round.
+    identities in every round. Online, later ones do not count either, so that the past holds and the present yields;
+    and the tracklet that gave an identity its name holds it, as the later ones are weighed by that name.
     """
     tracklets, identities, tracklet = labels.tracklets, labels.identities, labels.tracklets.records[index]
     if tracklet.pinned != NONE:
@@ -133,7 +136,10 @@ def _cue_weight(labels: Labels, index: int, identity: int) -> float:
     if identity < SHARED:
         return -STRANGER_COST * (identity == STRANGER)
     votes, row = identities.votes, identity
-    first, last = around(tracklets, index) if identities.visits[identity].seconds < YOUNG else (index, index + 1)
+    first, last = index, index + 1
+    if identities.visits[identity].seconds < YOUNG:
+        first, last = around(tracklets, index)
+        last = tracklets.count if labels.revisable > -math.inf else last
     for other in range(first, last):
         if (
             tracklets.records[other].identity == identity
@@ -145,5 +151,8 @@ def _cue_weight(labels: Labels, index: int, identity: int) -> float:
                 votes, row = labels.scratch, 0
             add_row(votes, row, tracklets.votes, other, -tracklets.records[other].given)
     weight = identity_score(tracklets.votes, index, votes, row, True)
+    is_past = labels.revisable > -math.inf and identity == tracklet.identity and tracklet.first_out != NONE
+    if is_past and is_told(tracklets, index) and identity_score(votes, row, votes, row, False) < NAMING_SCORE:
+        return weight + NAMING_HOLD
     anchor = identities.records[identity].anchor
     return weight + labels.anchor_weight if anchor >= 0 and tracklets.of_nodes[anchor] == index else weight

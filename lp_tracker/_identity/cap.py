@@ -13,7 +13,7 @@ from lp_tracker._identity.decision import shared_seconds
 from lp_tracker._identity.identities import NO_ONE, absorb
 from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.ways import travel_score, way_between
-from lp_tracker._settings.tuned.identity import CAP_OBJECTION
+from lp_tracker._settings.tuned.identity import CAP_OBJECTION, TOLD_WORTH
 
 
 @inner
@@ -36,7 +36,8 @@ def cap_score(labels: Labels, needy: int, holder: int) -> float:
 def apply_cap(labels: Labels, cap: int) -> None:
     """Offline, the largest get the ids. Each other joins the best that is absent throughout, or is left out."""
     records, used = labels.identities.all, labels.identities.used()
-    ranked = used[np.lexsort((-labels.identities.present[used], ~records["named"][used]))].tolist()
+    worth = labels.identities.present[used] * np.where(labels.identities.visits["told"][used] > 0, TOLD_WORTH, 1)
+    ranked = used[np.lexsort((-worth, ~records["named"][used]))].tolist()
     named = int(records["named"][used].sum())
     holders, waiting, tracklets = ranked[:named], ranked[named:], labels.tracklets.all
     order = np.argsort(tracklets["identity"], kind="stable")

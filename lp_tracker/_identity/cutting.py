@@ -141,6 +141,7 @@ def _open(tracklets: Tracklets, node: int) -> None:
     graph, tracklet, link = tracklets.graph, tracklets.records[tracklets.count], tracklets.graph.chains.links[node]
     tracklet.start, tracklet.first, tracklet.last_final = link.time, node, node
     tracklet.is_birth = link.previous == NONE or tracklets.of_nodes[link.previous] == NONE
+    tracklet.follows_gap = tracklet.is_birth or link.time - graph.chains.links[link.previous].time > TRACKLET_GAP
     tracklet.pin = pin_of(graph.cues.table, graph.cues.readings[node])
     tracklet.pinned, tracklet.identity, tracklet.price = NONE, NONE, tracklets.prices[node]
     tracklet.unit = math.exp(graph.geometry.log_unit(graph.chains.nodes[node].measurement))
@@ -172,7 +173,7 @@ def _add_edges(tracklets: Tracklets, target: int) -> None:
     tracklet.first_in, own = tracklets.edge_count, link_worth(graph, tracklets.rivals, tracklet.first)
     if not tracklet.is_birth:
         source = tracklets.of_nodes[link.previous]
-        is_sure = rivals.swap <= -DOUBTFUL_SWAP and link.time - tracklets.records[source].end < TRACKLET_GAP
+        is_sure = rivals.swap <= -DOUBTFUL_SWAP and not tracklet.follows_gap
         _add_edge(tracklets, source, target, max(own, 0.0) + SURE_LINK * is_sure)
     for rank in range(CANDIDATES):
         rival = candidate(link, rank)

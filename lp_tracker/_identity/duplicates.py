@@ -58,14 +58,14 @@ def _pairs_worth_trying(identities: Identities) -> IntArray:
         for rank, row in enumerate(rows)
         for larger in rows[: min(rank, NAMESAKES)]
     ]
-    pairs = [
+    parts = [
         used[np.array(listed, np.int64).reshape(-1, 2)],
         used[np.transpose(np.triu_indices(min(len(used), 2 * REGULARS), 1))],
     ]
     if any(is_lasting(spec) and spec.identifies and not spec.names for spec in table.specs):
         by_time = used[np.argsort(records["first"][used], kind="stable")]
-        pairs += [np.c_[by_time[:-step], by_time[step:]] for step in range(1, min(len(used), NEIGHBOURS_IN_TIME))]
-    keys = np.unique(np.sort(np.concatenate(pairs), axis=1) @ (identities.count, 1))
+        parts += [np.c_[by_time[:-step], by_time[step:]] for step in range(1, min(len(used), NEIGHBOURS_IN_TIME))]
+    keys = np.unique(np.sort(np.concatenate(parts), axis=1) @ (identities.count, 1))
     pairs = np.column_stack(np.divmod(keys, identities.count))
     return pairs[pairs[:, 0] != pairs[:, 1]]
 

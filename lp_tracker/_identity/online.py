@@ -43,6 +43,7 @@ from lp_tracker._settings.tuned.identity import (
     RIVAL_SECONDS,
     ROUND_INTERVAL,
     SURE_SHARE,
+    SWEEPS,
 )
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
@@ -155,11 +156,12 @@ class Window:
         take_identities(labels, registry, revisable)
         if has_pins:
             apply_pins(labels)
+            tracklets.all["is_fresh"] = True  # a pin can overturn what was sure
         tally(labels)
         choose_candidates(labels, self._regulars, 0, tracklets.count)
         spread_candidates(labels)
         weigh_ways(labels)
-        propagate(labels, ONLINE_SWEEPS)
+        propagate(labels, 2 * SWEEPS if has_pins else ONLINE_SWEEPS)
         decide(labels, SURE_SHARE, LOYALTY)
         tally(labels)
         registry.reserve(0)

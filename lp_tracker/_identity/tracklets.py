@@ -23,6 +23,7 @@ TRACKLET = record_type(
     last_final="i8",  # its last node whose link can no longer change
     is_closed="?",  # an edge leaves it, so it cannot grow
     is_birth="?",  # no link leads into it
+    follows_gap="?",  # it is a birth, or its link spans a gap
     is_death="?",
     is_fresh="?",  # it is new, or has grown, since its label's candidates were chosen
     is_founder="?",  # the last decision gave it a new identity

@@ -46,7 +46,9 @@ def assess(solution: Solution, ids: IntArray | None = None) -> Assessment:
 
 def assess_with_hindsight(track_offline: Callable[[], Result], ids: IntArray) -> Assessment:
     """Of an online result's ids, by the labels that the whole recording gives."""
-    return track_offline()._assess(ids)
+    offline = track_offline()._assess
+    assert offline is not None
+    return offline(ids)
 
 
 def _translated(ids: IntArray, others: IntArray) -> IntArray:

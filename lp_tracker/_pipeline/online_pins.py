@@ -18,8 +18,8 @@ class OnlinePins:
         """With a `time`, the pins come late for that frame."""
         check_pinned_names(pins, self._config, self._names)
         merged = pins.copy()
-        for own_camera, own_time, earlier in self._frames if time is not None else ():
-            if own_camera == camera and abs(own_time - time) < SAME_FRAME:
+        for own_camera, own_time, earlier in self._frames:
+            if time is not None and own_camera == camera and abs(own_time - time) < SAME_FRAME:
                 for row in pinned_rows(earlier).tolist():
                     if merged[row] not in (None, earlier[row]):
                         raise InputError(f"row {row} was pinned as {earlier[row]!r}, and now as {merged[row]!r}")

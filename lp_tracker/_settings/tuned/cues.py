@@ -22,6 +22,7 @@ CHARACTERS_PER_SLIP = 3  # characters; a text of twice as many is still near wit
 PRIOR_RELATIONS = (0.8, 0.05, 0.05, 0.1)  # shares of exact, near, partial and unrelated readings, until measured
 LEAST_RANDOM = 0.03  # share of readings that say nothing of their target, since a box may hold its neighbour's text
 MOST_RANDOM = 0.8  # the same share, above which a cue is too noisy to hold an identity
+FIRST_VOTE = 0.7  # factor on the odds of the votes, since even readings a second apart share their mistakes
 VOTE_GROWTH = 1.5  # exponent by which further votes raise a value's likelihood, for a reader that is never random
 LATE_GROWTH = 1.0  # nats per √vote on top of that, so that an identity which holds two values settles on one
 SHORTEST_CHANCE = 0.04  # chance that two targets share a value of one character, as among jersey numbers

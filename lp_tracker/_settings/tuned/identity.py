@@ -22,6 +22,7 @@ LEAST_SHARE = 0.02  # share from which an identity may well hold a tracklet
 YOUNG = 60.0  # seconds seen, under which one tracklet can be a good part of an identity's votes
 STRANGER_COST = 1.0  # nats a tracklet; strangers exclude no one, and would slowly drain an unread identity
 ANCHOR_WEIGHT = 3.0  # nats for an identity at its anchor; without, two that look alike would share every label
+NAMING_HOLD = 10.0  # nats, online, for an identity at the tracklet that named it; more than two links are worth
 PIN_WEIGHT = 40.0  # nats against every identity but the pinned one
 
 # What is learned, and its priors
@@ -44,6 +45,7 @@ NEIGHBOURS_IN_TIME = 500  # identities that each is compared with by a vector, s
 LEAST_CLAIM = 0.02  # share under which an identity is not even a last resort
 ELIMINATION_SHARE = 0.6  # share at which a roster's entry that has not been seen is given
 UNREAD_VISITS = 0.2  # share of its visits that strays may tell, for an identity to count as never read
+TOLD_WORTH = 2.0  # factor on the seconds of an identity that has been read, in the race for the ids under a cap
 CAP_OBJECTION = -1.0  # nats; under a cap, an identity is not reused against stronger cue evidence
 
 # The ways by which targets return
@@ -79,7 +81,8 @@ LOYALTY = 0.4  # share by which another identity must lead the one that was publ
 LOOKUP_GROWTH = 1.3  # factor by which an identity's votes grow between two lookups in the gallery
 LOOKUP_DECAY = 0.97  # factor on those votes in each round, so that it is also looked up every few seconds
 ATTENDANCE = 512  # bursts for which it is remembered who was seen together, and so is not one
-USEFUL_SECONDS = 300.0  # seconds of absence that cost a gallery entry as much as an e-fold fewer votes
+USEFUL_SECONDS = 600.0  # seconds of absence that cost a gallery entry as much as an e-fold fewer votes
+LEAST_VOTES = 0.3  # votes that an entry with none is worth, since elimination may need it
 ENOUGH_VOTES = 10.0  # votes; more make an entry no more useful
 
 # Confidences and doubts
