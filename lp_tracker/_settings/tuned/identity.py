@@ -74,10 +74,10 @@ ANNEALING = 1.3  # factor on all logarithms in each
 # Online
 ROUND_INTERVAL = 0.33  # seconds between two rounds, unless one cannot wait
 ONLINE_SWEEPS = 2  # sweeps each way in a round
-ONLINE_SHARPNESS = 1.6  # factor on all logarithms, in place of annealing
+ONLINE_SHARPNESS = 2.0  # factor on all logarithms, in place of annealing
 RIVAL_SECONDS = 0.3  # seconds for which a node's rivals are weighed again, as their tails grow
 SURE_SHARE = 0.5  # share at which a track is given an identity from elsewhere, since a robot acts on it
-LOYALTY = 0.4  # share by which another identity must lead the one that was published
+LOYALTY = 0.3  # share by which another identity must lead the one that was published
 LOOKUP_GROWTH = 1.3  # factor by which an identity's votes grow between two lookups in the gallery
 LOOKUP_DECAY = 0.97  # factor on those votes in each round, so that it is also looked up every few seconds
 ATTENDANCE = 512  # bursts for which it is remembered who was seen together, and so is not one
