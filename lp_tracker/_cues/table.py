@@ -1,7 +1,9 @@
 """The cues that have been read so far: their columns in a summary, and what has been learned of each."""
 
 import functools
-from collections.abc import Hashable, Iterator, Mapping
+import itertools
+import zlib
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -32,6 +34,7 @@ class CueTable(Struct):
         self.specs, self.width = np.zeros(0, CUE), 0
         self.pin_column = self.no_target = -1
         self.index: dict[str, int] = {}
+        self._keys: dict[str, list[int]] = {}  # offline, by text
         self._kinds: dict[str, tuple[type[Kind], str]] = {}  # with the cue's form
         self._config, self.vocabulary = config, Vocabulary()
         if config.roster:
@@ -95,12 +98,19 @@ class CueTable(Struct):
         )
         return dict(zip(ids.tolist(), map(Identity, classes, readings, names), strict=True))
 
-    def keys_of(self, summaries: FloatArray) -> Iterator[tuple[int, Hashable]]:
-        """Rows, with keys that they share with the rows whose most read text of some cue is near to theirs."""
-        for name, kind, spec in self._each():
+    def keys_of(self, summaries: FloatArray) -> Iterator[tuple[IntArray, IntArray]]:
+        """For each cue that names: rows, and keys that they share with the rows whose most read text is near."""
+        for _, kind, spec in self._each():
             if spec.names:
-                for row, code in enumerate(kind.codes(spec, summaries)[:, 0].astype(int).tolist()):
-                    yield from ((row, (name, key)) for key in (kind.keys(self.vocabulary.texts[code]) if code else ()))
+                keys = [self._keys_of(kind, code) for code in kind.codes(spec, summaries)[:, 0].astype(int).tolist()]
+                rows = np.repeat(np.arange(len(keys)), [len(each) for each in keys])
+                yield rows, np.fromiter(itertools.chain.from_iterable(keys), np.int64, len(rows))
+
+    def _keys_of(self, kind: type[Kind], code: int) -> list[int]:
+        text = self.vocabulary.texts[code]
+        if text not in self._keys:
+            self._keys[text] = sorted({zlib.crc32(ascii(key).encode()) for key in kind.keys(text)}) if code else []
+        return self._keys[text]
 
     def forget_unused(self, *summaries: FloatArray) -> None:
         """Keep the vocabulary bounded: texts that none of `summaries` holds give their codes back."""

@@ -1,8 +1,6 @@
 """One target can found two identities, far apart. They are made one where that is the likelier account."""
 
 import math
-from collections import defaultdict
-from collections.abc import Hashable
 
 import numpy as np
 
@@ -49,19 +47,12 @@ def _pairs_worth_trying(identities: Identities) -> IntArray:
     used = used[
         np.argsort(-identities.present[used].round(3) - np.where(records["named"][used], np.inf, 0), kind="stable")
     ]
-    holders: dict[Hashable, list[int]] = defaultdict(list)
-    for row, key in table.keys_of(identities.votes.summaries[used]):
-        holders[key].append(row)
-    listed = [
-        (row, larger)
-        for rows in holders.values()
-        for rank, row in enumerate(rows)
-        for larger in rows[: min(rank, NAMESAKES)]
-    ]
-    parts = [
-        used[np.array(listed, np.int64).reshape(-1, 2)],
-        used[np.transpose(np.triu_indices(min(len(used), 2 * REGULARS), 1))],
-    ]
+    parts = [used[np.transpose(np.triu_indices(min(len(used), 2 * REGULARS), 1))]]
+    for rows, keys in table.keys_of(identities.votes.summaries[used]):
+        order = np.argsort(keys, kind="stable")
+        holders, largest = used[rows[order]], keys[order].searchsorted(keys[order])
+        ranks = np.arange(len(order)) - largest
+        parts += [np.c_[holders[ranks > rank], holders[largest[ranks > rank] + rank]] for rank in range(NAMESAKES)]
     if any(is_lasting(spec) and spec.identifies and not spec.names for spec in table.specs):
         by_time = used[np.argsort(records["first"][used], kind="stable")]
         parts += [np.c_[by_time[:-step], by_time[step:]] for step in range(1, min(len(used), NEIGHBOURS_IN_TIME))]
