@@ -114,6 +114,8 @@ def _likelihood(spec: Record, vocabulary: Vocabulary, summary: FloatArray, code:
         found = relation_of(vocabulary, summary[slot] + 0.0, code) if votes > 0 else UNRELATED
         if found != UNRELATED:
             by_chance = chance if found == EXACT else max(spec.chances[found], NEIGHBOURS * chance)
+            if found == PARTIAL:
+                by_chance = max(by_chance, _least_chance(vocabulary, summary[slot] + 0.0))
             odds += FIRST_VOTE * votes * spec.shares[found] / (spec.randomness * by_chance)
             support += votes * _worth(spec, found)
     return odds * _growth(spec, support) if support > 1 else odds
@@ -163,4 +165,9 @@ def _chance_of(spec: Record, vocabulary: Vocabulary, code: float) -> float:
     measured = frequency * min(
         spec.chances[EXACT] * spec.root_count / max(spec.readings, 1.0), 1 / max(spec.root_count, 1)
     )
-    return min(max(measured, SHORTEST_CHANCE * CHARACTER_CHANCE ** (length_of(vocabulary, code) - 1)), 1.0)
+    return min(max(measured, _least_chance(vocabulary, code)), 1.0)
+
+
+@inner
+def _least_chance(vocabulary: Vocabulary, code: float) -> float:
+    return SHORTEST_CHANCE * CHARACTER_CHANCE ** (length_of(vocabulary, code) - 1)

@@ -27,6 +27,7 @@ from lp_tracker._settings.tuned.identity import (
     ABSENT_RETURNS,
     ANNEALING,
     ANNEALING_ROUNDS,
+    FEW_MERGES,
     FOUNDING_ROUNDS,
     LEARNING_ROUNDS,
     LEAST_CLAIM,
@@ -135,10 +136,12 @@ def _predecessors(tracklets: Tracklets) -> IntArray:
 def _take_decisions(labels: Labels, merges: bool, twins: bool = False) -> None:
     start_from_decisions(labels)
     for _ in range(MERGING_ROUNDS if merges else 0):
-        if not merge_duplicates(labels, twins):
+        merged = merge_duplicates(labels, twins)
+        if merged:
+            start_from_decisions(labels)
+            _learn_rates(labels)
+        if merged <= FEW_MERGES * len(labels.identities.used()):
             break
-        start_from_decisions(labels)
-        _learn_rates(labels)
 
 
 def start_from_decisions(labels: Labels) -> None:

@@ -66,6 +66,7 @@ FOUNDING_ROUNDS = 4  # rounds of founding and merging identities
 TWIN_ROUND = 1  # the round, from 0, in which namesakes are merged although they meet; later ones mend that
 PIN_ROUND = 2  # the round in which names go to identities, once it is known whom they most likely mean
 MERGING_ROUNDS = 2  # rounds of merges in each, since the first ones show how often targets return
+FEW_MERGES = 0.01  # share of the identities; so few merges change too little for another such round
 LEARNING_ROUNDS = 2  # rounds of propagating and learning in each
 SWEEPS = 5  # sweeps each way in each of those
 ANNEALING_ROUNDS = 3  # rounds that sharpen the labels, so that neighbours decide alike
