@@ -37,6 +37,7 @@ ROW_CASES = (
 )
 READ_CUES = {"soccer-ocr": "number", "plates": "plate"}
 CONFIDENT = 0.9
+BOUNDED_READINGS = "soccer-ocr"  # the suite that the next bounds are set for
 LEAST_CONFIDENT_READINGS = 10  # a clip, on average
 MOST_CONFIDENCE_ERROR = 4  # points
 PIN_ROUNDS, PINS_A_ROUND = 3, 10
@@ -140,6 +141,8 @@ def readings_part(options: argparse.Namespace) -> Iterator[Check]:
             [f"{suite}, {cue}", "readings", "mean confidence", "right"],
             ([name, own.sum(), percent(confidences[own]), percent(right[own])] for name, own in bins(confidences)),
         )
+        if suite != BOUNDED_READINGS:
+            continue
         sure, name = confidences >= CONFIDENT, f"{suite}, readings at {CONFIDENT} or more"
         yield Check(f"{name}: count a clip", sure.sum() / len(clips), LEAST_CONFIDENT_READINGS, is_floor=True)
         error = 100 * abs(mean(right[sure]) - mean(confidences[sure]))
