@@ -34,7 +34,7 @@ def forgettable(registry: Registry, until: float, limit: int, propagates: bool) 
     absent = used[(records["last"][used] < until) & ~records["named"][used]]
     if registry.max_identities:
         return absent[records["id"][absent] == 0]  # an id that is forgotten could never be given again
-    if not registry.graph.cues.width or not len(absent):
+    if not registry.graph.cues.width:
         return absent
     votes = np.empty(len(absent))
     _count_votes(registry.votes, absent, votes)
