@@ -26,6 +26,7 @@ from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 _SPARE_SECONDS = 1.0  # kept beyond all that a step can reach
 _FIRST_NODES, _FIRST_FRAMES = 16_384, 512  # room that is not used costs nothing, while growing takes many steps' time
+_FIRST_IDENTITIES = 1024  # the same for the gallery, so that memory is flat while that fills
 
 
 class Stream(Generic[Given]):
@@ -113,7 +114,8 @@ class Stream(Generic[Given]):
         registry = self._registry
         if tidies:
             self._window.tidy(self._absent_since() - self._lag)
-        registry.reserve(2 * new_nodes)
+        gallery = 0 if tidies else min(self._config.max_summaries, _FIRST_IDENTITIES)
+        registry.reserve(2 * new_nodes + max(gallery - registry.identities.count, 0))
         self._room, self._width = len(registry.identities.records), self.graph.cues.width
         self._published.reserve(len(registry.ids))
         self._trajectories.presence.reserve(len(registry.ids))
