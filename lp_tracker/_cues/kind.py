@@ -65,6 +65,11 @@ class Kind:
         return []
 
     @staticmethod
+    def points(spec: Record, summaries: FloatArray) -> FloatArray:
+        """For a kind that has no keys: coordinates in which alike summaries are near to each other."""
+        return summaries[:, :0]
+
+    @staticmethod
     def fitted(spec: Record) -> dict[str, float]:
         return {}
 

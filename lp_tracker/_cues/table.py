@@ -106,6 +106,13 @@ class CueTable(Struct):
                 rows = np.repeat(np.arange(len(keys)), [len(each) for each in keys])
                 yield rows, np.fromiter(itertools.chain.from_iterable(keys), np.int64, len(rows))
 
+    def points_of(self, summaries: FloatArray) -> Iterator[tuple[Record, IntArray, FloatArray]]:
+        """For each cue that has coordinates: its spec, the rows in which it was read, and their points."""
+        for _, kind, spec in self._each():
+            if (points := kind.points(spec, summaries)).size:
+                rows = np.flatnonzero(summaries[:, spec.start])
+                yield spec, rows, points[rows]
+
     def _keys_of(self, kind: type[Kind], code: int) -> list[int]:
         text = self.vocabulary.texts[code]
         if text not in self._keys:

@@ -1,6 +1,7 @@
 """One target can found two identities, far apart. They are made one where that is the likelier account."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def merge_duplicates(labels: Labels, twins: bool) -> int:
 
 
 def _pairs_worth_trying(identities: Identities) -> IntArray:
-    """The largest with each other, and those that share a key. A cue with no keys tries the nearest in time."""
+    """The largest with each other, those that share a key, and those that a vector shows most alike."""
     records, used, table = identities.all, identities.used(), identities.votes.table
     used = used[
         np.argsort(-identities.present[used].round(3) - np.where(records["named"][used], np.inf, 0), kind="stable")
@@ -53,12 +54,24 @@ def _pairs_worth_trying(identities: Identities) -> IntArray:
         holders, largest = used[rows[order]], keys[order].searchsorted(keys[order])
         ranks = np.arange(len(order)) - largest
         parts += [np.c_[holders[ranks > rank], holders[largest[ranks > rank] + rank]] for rank in range(NAMESAKES)]
-    if any(is_lasting(spec) and spec.identifies and not spec.names for spec in table.specs):
-        by_time = used[np.argsort(records["first"][used], kind="stable")]
-        parts += [np.c_[by_time[:-step], by_time[step:]] for step in range(1, min(len(used), NEIGHBOURS_IN_TIME))]
-    keys = np.unique(np.sort(np.concatenate(parts), axis=1) @ (identities.count, 1))
-    pairs = np.column_stack(np.divmod(keys, identities.count))
+    by_time = used[np.argsort(records["first"][used], kind="stable")]
+    for spec, rows, points in table.points_of(identities.votes.summaries[by_time]):
+        parts += [by_time[rows[pairs]] for pairs in _nearest_pairs(points)] if is_lasting(spec) else []
+    keys = np.sort(np.sort(np.concatenate(parts), axis=1) @ (identities.count, 1))
+    pairs = np.column_stack(np.divmod(keys[np.diff(keys, prepend=NONE) > 0], identities.count))
     return pairs[pairs[:, 0] != pairs[:, 1]]
+
+
+def _nearest_pairs(points: FloatArray) -> Iterator[IntArray]:
+    """Each point with its nearest among those around it in order, block by block."""
+    points = points - points.mean(axis=0) if len(points) else points  # an offset would cost digits
+    lengths = np.einsum("ij,ij->i", points, points)
+    for first in range(0, len(points), NEIGHBOURS_IN_TIME):
+        around = slice(max(first - NEIGHBOURS_IN_TIME, 0), first + 2 * NEIGHBOURS_IN_TIME)
+        distances = lengths[around] - 2 * points[first : first + NEIGHBOURS_IN_TIME] @ points[around].T
+        count = min(NAMESAKES + 1, distances.shape[1])  # one is the point itself
+        nearest = around.start + np.argpartition(distances, count - 1, axis=1)[:, :count]
+        yield np.c_[first + np.arange(len(nearest)).repeat(count), nearest.ravel()]
 
 
 @inner

@@ -73,6 +73,10 @@ class Vector(Kind):
         summaries[read, start], summaries[read, start + 1 : start + width] = 1, vectors
 
     @staticmethod
+    def points(spec: Record, summaries: FloatArray) -> FloatArray:
+        return summaries[:, spec.start + 1 : spec.start + spec.width]
+
+    @staticmethod
     def fitted(spec: Record) -> dict[str, float]:
         return {"separation (deviations)": spec.separation}
 
