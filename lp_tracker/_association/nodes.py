@@ -41,7 +41,7 @@ def append_frames(
 ) -> int:
     """Append the frames of a `NodeBatch`, without the rows that are too weak, and count all nodes.
 
-    A row that is pinned as a target is as sure as any can be. `is_pinned` may be empty.
+    A weak row that is pinned as a target becomes as sure as any can be. `is_pinned` may be empty.
     """
     chains, model = graph.chains, graph.scores
     learn_scores(model, scores, order)
@@ -49,7 +49,9 @@ def append_frames(
         frame = open_frame(chains, times[index], numbers[index])
         for position in range(starts[index], starts[index + 1]):
             row = order[position]
-            confidence = MAX_CONFIDENCE if len(is_pinned) and is_pinned[row] else confidence_of(model, scores[row])
+            confidence = confidence_of(model, scores[row])
+            if confidence < WEAK_CONFIDENCE and len(is_pinned) and is_pinned[row]:
+                confidence = MAX_CONFIDENCE
             if confidence > graph.tuning.least_confidence or is_arguable(model, scores[row]):
                 node = open_node(chains, frame)
                 node.row, node.score, node.confidence = row, scores[row], confidence

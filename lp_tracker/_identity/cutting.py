@@ -107,9 +107,12 @@ def _must_part(tracklets: Tracklets, previous: int, node: int, first: int) -> bo
         return True
     if (links[node].time + TIME_SLACK) // LONGEST_TRACKLET > (links[previous].time + TIME_SLACK) // LONGEST_TRACKLET:
         return True
-    return pin_of(graph.cues.table, graph.cues.readings[node]) != pin_of(
-        graph.cues.table, graph.cues.readings[previous]
-    )
+    return _pin_at(tracklets, node) != _pin_at(tracklets, previous)
+
+
+@inner
+def _pin_at(tracklets: Tracklets, node: int) -> float:
+    return 0.0 if tracklets.ignores_pins else pin_of(tracklets.graph.cues.table, tracklets.graph.cues.readings[node])
 
 
 @inner
@@ -142,7 +145,7 @@ def _open(tracklets: Tracklets, node: int) -> None:
     tracklet.start, tracklet.first, tracklet.last_final = link.time, node, node
     tracklet.is_birth = link.previous == NONE or tracklets.of_nodes[link.previous] == NONE
     tracklet.follows_gap = tracklet.is_birth or link.time - graph.chains.links[link.previous].time > TRACKLET_GAP
-    tracklet.pin = pin_of(graph.cues.table, graph.cues.readings[node])
+    tracklet.pin = _pin_at(tracklets, node)
     tracklet.pinned, tracklet.identity, tracklet.price = NONE, NONE, tracklets.prices[node]
     tracklet.unit = math.exp(graph.geometry.log_unit(graph.chains.nodes[node].measurement))
     for axis in range(POSITION_AXES):

@@ -20,15 +20,15 @@ from lp_tracker._settings.tuned.identity import (
     NEIGHBOURS_IN_TIME,
     REGULARS,
     SHARED_TIME,
-    TWIN_TIME,
+    TWIN_SCORE,
 )
 
 
-def merge_duplicates(labels: Labels, twins: bool) -> int:
-    """Offline, after a decision; the larger go first. Returns the count of merges.
+def merge_duplicates(labels: Labels) -> int:
+    """Offline, after a decision; the larger go first. Returns the count of pairs that were changed.
 
-    `twins` also merges namesakes that are present together. They have often just shared out two targets between them,
-    and if not, the one is founded again.
+    Twins are all but sure to be one by their votes, and yet are present together. They have shared out one target's
+    readings and another's silence, so the larger takes what tells of it, and the smaller goes on unread.
     """
     identities, tracklets = labels.identities, labels.tracklets
     pairs = _pairs_worth_trying(identities)
@@ -37,7 +37,7 @@ def merge_duplicates(labels: Labels, twins: bool) -> int:
     pairs, gains = pairs[gains > 0], gains[gains > 0]
     pairs = pairs[np.lexsort((-gains.round(3), -identities.present[pairs].min(axis=1).round(3)))]
     heirs, heads = np.arange(identities.count), np.full(identities.count, NONE)
-    count = _merge_pairs(labels, twins, pairs, heirs, heads, np.empty(tracklets.count, np.int64))
+    count = _merge_pairs(labels, pairs, heirs, heads, np.empty(tracklets.count, np.int64))
     identities.by_name = {name: int(_heir_of(heirs, identity)) for name, identity in identities.by_name.items()}
     return count
 
@@ -106,11 +106,9 @@ def _weigh_pairs(labels: Labels, pairs: IntArray, gains: FloatArray) -> None:
 
 
 @kernel
-def _merge_pairs(
-    labels: Labels, twins: bool, pairs: IntArray, heirs: IntArray, heads: IntArray, following: IntArray
-) -> int:
+def _merge_pairs(labels: Labels, pairs: IntArray, heirs: IntArray, heads: IntArray, following: IntArray) -> int:
     """`heads` and `following` are scratch, for a list of each identity's tracklets."""
-    tracklets, visits, count = labels.tracklets, labels.identities.visits, 0
+    tracklets, visits, votes, count = labels.tracklets, labels.identities.visits, labels.identities.votes, 0
     for index in range(tracklets.count):
         following[index], heads[tracklets.records[index].identity] = heads[tracklets.records[index].identity], index
     for index in range(len(pairs)):
@@ -119,17 +117,20 @@ def _merge_pairs(
             kept, dropped = dropped, kept
         if kept == dropped or merge_gain(labels, kept, dropped) <= 0:
             continue
-        share = TWIN_TIME if twins and are_namesakes(labels.identities, kept, dropped) else SHARED_TIME
-        spare, tracklet = share * visits[dropped].seconds, heads[dropped]
+        spare, tracklet = SHARED_TIME * visits[dropped].seconds, heads[dropped]
         while tracklet != NONE and spare >= 0:
             spare, tracklet = spare - shared_seconds(tracklets, tracklet, kept, -math.inf), following[tracklet]
         if spare >= 0:
             absorb(labels.identities, kept, dropped)
-            heirs[dropped], count = kept, count + 1
-            while heads[dropped] != NONE:
-                tracklet = heads[dropped]
-                heads[dropped], following[tracklet], heads[kept] = following[tracklet], heads[kept], tracklet
-                tracklets.records[tracklet].identity = kept
+            heirs[dropped] = kept
+        elif identity_score(votes, kept, votes, dropped, False) <= TWIN_SCORE:
+            continue
+        tracklet, heads[dropped], count = heads[dropped], NONE, count + 1
+        while tracklet != NONE:
+            moves = spare >= 0 or identity_score(tracklets.votes, tracklet, votes, kept, False) > NAMING_SCORE
+            heir, after = kept if moves else dropped, following[tracklet]
+            following[tracklet], heads[heir], tracklets.records[tracklet].identity = heads[heir], tracklet, heir
+            tracklet = after
     return count
 
 

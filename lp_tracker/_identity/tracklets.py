@@ -52,6 +52,7 @@ class Tracklets(Struct):
     edge_count: int
     votes: Votes
     by_end: IntArray  # the tracklets in order of their ends
+    ignores_pins: bool
     # By node; the last two are scratch
     rivals: Records
     of_nodes: IntArray  # NONE outside the tracks

@@ -117,6 +117,15 @@ def test_cars_that_pass_once_are_never_joined(mode, plates):
     assert scene.held(ids) > 0.9
 
 
+def test_a_strong_vector_finds_its_target_among_many():
+    """Eighty cars pass, and then the same again, in another order."""
+    (scene, _), random = road(["-"] * 160), np.random.default_rng(0)
+    cars = np.r_[np.arange(80), np.arange(80).reshape(2, 40)[:, ::-1].ravel()][scene.who]
+    ids = scene.track("offline", cues={"look": random.normal(random.normal(size=(80, 32))[cars], 0.2)}).ids
+    assert np.mean([len(set(ids[cars == car]) - {-1}) == 1 for car in range(80)]) > 0.9
+    assert len(set(ids) - {-1}) >= 80
+
+
 @both_modes
 def test_the_share_of_strangers_is_learned(mode):
     scene, cues = road(random_plates(60))
@@ -143,7 +152,7 @@ def test_a_bystander_gets_none_of_several_unused_entries(mode):
 def test_with_no_cue_and_no_pin_no_label_is_propagated(mode, monkeypatch):
     scene, calls = returning(), []
     numbers = {"number": read_in_bursts(scene, ["7", "9", "11", "4"])}
-    stage = importlib.import_module(f"lp_tracker._identity.{mode}")
+    stage = importlib.import_module("lp_tracker._identity." + {"offline": "rounds", "online": "online"}[mode])
     propagate = stage.propagate
     monkeypatch.setattr(stage, "propagate", lambda *arguments: calls.append(propagate(*arguments)))
     assert STRANGERS not in scene.track(mode).fitted

@@ -242,3 +242,13 @@ def test_a_file_of_pins_mends_the_commands_tracks(tmp_path, mode):
     tracks = rows_in(tmp_path / "out/match.txt")
     apart = tracks[(tracks[:, 1] == number) & (np.abs(tracks[:, 0] - 151) > 25)]
     assert len(apart) > 240 and (apart[:, 2] < 1000 - 40).all()
+
+
+def test_two_names_part_two_targets_that_the_cues_have_joined():
+    """Both show one number, and the second comes only after the first has left."""
+    paths = lanes(3, 500)
+    paths[200:, 0] = paths[:320, 1] = np.nan
+    scene = along(paths)
+    cues = {"plate": read_in_bursts(scene, ["KLM4821", "KLM4821", "RDW1764"])}
+    assert len(set(track(scene, None, cues).ids) - {-1}) == 2
+    assert scene.held(track(scene, pins_at(scene, (0, 2, "Ann"), (1, 17, "Bo")), cues).ids) > 0.98

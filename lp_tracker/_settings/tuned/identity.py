@@ -24,6 +24,7 @@ STRANGER_COST = 1.0  # nats a tracklet; strangers exclude no one, and would slow
 ANCHOR_WEIGHT = 3.0  # nats for an identity at its anchor; without, two that look alike would share every label
 NAMING_HOLD = 10.0  # nats, online, for an identity at the tracklet that named it; more than two links are worth
 PIN_WEIGHT = 40.0  # nats against every identity but the pinned one
+MISSED_NAME = 0.3  # odds of a given known identity against a new one, where a label has missed the right one
 
 # What is learned, and its priors
 PRIOR_STRANGERS = 0.6  # share of births that are first appearances
@@ -39,7 +40,7 @@ LEAST_PRESENCE = 0.3  # seconds that are added, so that it still may
 FOUNDING_OBJECTION = 2.0  # nats of cue evidence that keep a stranger from following the one before
 NAMING_SCORE = 1.5  # nats of cue evidence that count as being named, and not just as being alike
 SHARED_TIME = 0.15  # share of the smaller's time that duplicates may both hold, through wrong links
-TWIN_TIME = 0.7  # the same share for namesakes, once: see `merge_duplicates`
+TWIN_SCORE = 4.0  # nats; a number with its team says more for one target, a short number alone says less
 NAMESAKES = 6  # identities that each is compared with: the largest with a near text, or the nearest by a vector
 NEIGHBOURS_IN_TIME = 500  # identities on each side among which those are sought, so that the work grows linearly
 LEAST_CLAIM = 0.02  # share under which an identity is not even a last resort
@@ -62,9 +63,8 @@ RETURN_GAPS = (0.25, 0.25, 0.25, 0.25)  # shares for both, so that a gap says no
 PRIOR_WAYS = 10.0  # returns that these are worth
 
 # Offline
-FOUNDING_ROUNDS = 4  # rounds of founding and merging identities
-TWIN_ROUND = 1  # the round, from 0, in which namesakes are merged although they meet; later ones mend that
-PIN_ROUND = 2  # the round in which names go to identities, once it is known whom they most likely mean
+FOUNDING_ROUNDS = 5  # rounds of founding and merging identities
+PINNED_ROUNDS = 2  # further rounds with the pins
 MERGING_ROUNDS = 2  # rounds of merges in each, since the first ones show how often targets return
 FEW_MERGES = 0.01  # share of the identities; so few merges change too little for another such round
 LEARNING_ROUNDS = 2  # rounds of propagating and learning in each
