@@ -16,7 +16,6 @@ from lp_tracker._settings.tuned.identity import (
     LINK_SHIFT,
     LINK_TEMPERATURE,
     LONGEST_TRACKLET,
-    SURE_LINK,
     TRACKLET_GAP,
 )
 from lp_tracker._settings.tuned.timing import NEXT_FRAME, TIME_SLACK
@@ -175,9 +174,7 @@ def _add_edges(tracklets: Tracklets, target: int) -> None:
     link, rivals = graph.chains.links[tracklet.first], tracklets.rivals[tracklet.first]
     tracklet.first_in, own = tracklets.edge_count, link_worth(graph, tracklets.rivals, tracklet.first)
     if not tracklet.is_birth:
-        source = tracklets.of_nodes[link.previous]
-        is_sure = rivals.swap <= -DOUBTFUL_SWAP and not tracklet.follows_gap
-        _add_edge(tracklets, source, target, max(own, 0.0) + SURE_LINK * is_sure)
+        _add_edge(tracklets, tracklets.of_nodes[link.previous], target, max(own, 0.0))
     for rank in range(CANDIDATES):
         rival = candidate(link, rank)
         source = NONE if rival == NONE or rivals.gains[rank] <= HOPELESS_GAIN else tracklets.of_nodes[rival]

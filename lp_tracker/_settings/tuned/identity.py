@@ -7,7 +7,6 @@ TRACKLET_GAP = 0.3  # seconds unseen, after which a track is cut: another target
 LONGEST_TRACKLET = 8.0  # seconds; a swap that motion missed can be undone there, and every tracklet leaves the window
 LINK_TEMPERATURE = 4.0  # divides the link scores, which are overconfident
 LINK_SHIFT = 2.5  # nats for every edge: going on is likelier than leaving
-SURE_LINK = 10.0  # nats of link score that are added where a cut has no rival and no gap
 
 # Labels
 LABEL_SLOTS = 32  # candidates of a tracklet; enough for all on a pitch
