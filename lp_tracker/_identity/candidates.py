@@ -154,5 +154,6 @@ def _cue_weight(labels: Labels, index: int, identity: int) -> float:
     is_past = labels.revisable > -math.inf and identity == tracklet.identity and tracklet.first_out != NONE
     if is_past and is_told(tracklets, index) and identity_score(votes, row, votes, row, False) < NAMING_SCORE:
         return weight + NAMING_HOLD
+    weight += labels.inertia * (identity == tracklet.identity)
     anchor = identities.records[identity].anchor
     return weight + labels.anchor_weight if anchor >= 0 and tracklets.of_nodes[anchor] == index else weight

@@ -45,6 +45,7 @@ class Labels(Struct):
     sizes: IntArray  # by tracklet: its slots in use
     sharpness: float  # the factor on all logarithms, which annealing raises
     anchor_weight: float  # nats for an identity at its anchor
+    inertia: float  # nats for the identity that a tracklet has
     revisable: float  # the time from which decisions may change
     began: float  # time of the first node
     scratch: Votes  # one row

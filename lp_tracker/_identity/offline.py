@@ -22,6 +22,7 @@ from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.identity import (
     ABSENT_RETURNS,
     FOUNDING_ROUNDS,
+    PINNED_INERTIA,
     PINNED_ROUNDS,
     PRIOR_RETURN,
 )
@@ -37,7 +38,7 @@ def identities_of(graph: TrackGraph, tracks: IntArray, config: Config) -> tuple[
     identities, tracklets = labels.identities, labels.tracklets
     identities.pooled_return = min(PRIOR_RETURN, ABSENT_RETURNS / max(tracklets.all["is_birth"].sum(), 1))
     decide(labels, 0.0, 0.0)  # with no labels yet, every track founds an identity
-    run_rounds(labels, FOUNDING_ROUNDS)
+    run_rounds(labels, FOUNDING_ROUNDS, merges=True)
     if graph.cues.table.pin_column >= 0:
         _correct(labels, tracks)
     if config.roster or config.max_identities:
@@ -86,7 +87,8 @@ def _correct(labels: Labels, tracks: IntArray) -> None:
     start_from_decisions(labels)
     settle(labels)
     apply_pins(labels)
-    run_rounds(labels, PINNED_ROUNDS)
+    labels.inertia = PINNED_INERTIA
+    run_rounds(labels, PINNED_ROUNDS, merges=False)
 
 
 def _with_pinned_chains(graph: TrackGraph, tracks: IntArray) -> IntArray:

@@ -28,11 +28,12 @@ from lp_tracker._settings.tuned.identity import (
 )
 
 
-def run_rounds(labels: Labels, rounds: int) -> None:
+def run_rounds(labels: Labels, rounds: int, merges: bool) -> None:
     """In the last, the labels are annealed, so that neighbours decide alike."""
     for left in reversed(range(rounds)):
         start_from_decisions(labels)
-        _merge(labels)
+        if merges:
+            _merge(labels)
         settle(labels)
         for _ in range(0 if left else ANNEALING_ROUNDS):
             labels.sharpness *= ANNEALING

@@ -64,6 +64,7 @@ PRIOR_WAYS = 10.0  # returns that these are worth
 # Offline
 FOUNDING_ROUNDS = 5  # rounds of founding and merging identities
 PINNED_ROUNDS = 2  # further rounds with the pins
+PINNED_INERTIA = 0.3  # nats for what a tracklet was before, so that pins change only what they speak of
 MERGING_ROUNDS = 2  # rounds of merges in each, since the first ones show how often targets return
 FEW_MERGES = 0.01  # share of the identities; so few merges change too little for another such round
 LEARNING_ROUNDS = 2  # rounds of propagating and learning in each
