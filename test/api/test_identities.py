@@ -13,6 +13,7 @@ import lp_tracker as lp
 both_modes = pytest.mark.parametrize("mode", MODES)
 RATE, PLAYERS = 10, 8
 STRANGERS = "strangers (share of births)"
+NUMBERS = ["4", "7", "9", "11", "23", "30", "58", "66"]
 PLATES = ["KLM4821", "BXT9305", "RDW1764", "HNP5093"]
 
 
@@ -36,7 +37,7 @@ def tracked_match(mode, cue=None, lag=0):
     (scene, legible), random = match(), np.random.default_rng(1)
     looks, noise = random.normal(size=(PLAYERS, 32))[scene.who], random.normal(size=(len(scene.who), 32))
     cues = {
-        "number": np.where(legible, np.array(["4", "7", "9", "11", "23", "30", "58", "66"])[scene.who], None),
+        "number": np.where(legible, np.array(NUMBERS)[scene.who], None),
         "strong": np.where(legible[:, None], looks + 0.3 * noise, np.nan),
         "weak": 0.1 * looks + noise,
     }
@@ -71,6 +72,14 @@ def test_players_who_cross_and_leave_keep_about_one_id_each(mode, least, cue):
     assert held(mode) < 0.5
     assert held(mode, cue) > least
     assert (np.bincount(ids[ids > 0]) > 0.1 * len(ids) / PLAYERS).sum() <= PLAYERS + 1
+
+
+def test_a_pin_that_agrees_with_the_result_changes_no_other_id():
+    (scene, legible), result = match(), tracked_match("offline", "number")
+    numbers = np.where(legible, np.array(NUMBERS)[scene.who], None)
+    pins = np.where(np.arange(len(numbers)) == result.confidences.argmax(), "Ann", None)
+    pinned = lp.track(lp.Detections(scene.times, scene.boxes, cues={"number": numbers}, pins=pins))
+    assert (pinned.ids == result.ids).mean() > 0.995
 
 
 def test_more_lag_comes_closer_to_offline():
