@@ -10,7 +10,7 @@ from lp_tracker._base.limits import MAX_TIME
 from lp_tracker._data.detections import as_coordinates, as_names, as_scores
 from lp_tracker._data.pins import as_pins, check_pinned_rows
 from lp_tracker._data.readings import Cue, as_cues, with_classes, with_pins
-from lp_tracker._data.results import Frame, Identity, Step
+from lp_tracker._data.results import Frame, Identity, Step, Tracks
 from lp_tracker._data.timeline import check_frame_size
 from lp_tracker._geometry.box import Box
 from lp_tracker._geometry.point import Point
@@ -18,6 +18,7 @@ from lp_tracker._pipeline.assembly import new_feed
 from lp_tracker._pipeline.feed import Sent
 from lp_tracker._pipeline.online_pins import OnlinePins
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 if TYPE_CHECKING:
     from lp_tracker._data.cameras import Rig
@@ -40,6 +41,7 @@ class OnlineTracker:
     def reset(self) -> None:
         """Forget every track and all that was fitted; ids start from 1 again."""
         self._feed, self._pins = new_feed(self._config, self._rig), OnlinePins(self._config)
+        self._time = -math.inf  # of the last update that was used
 
     def update(
         self,
@@ -70,9 +72,21 @@ class OnlineTracker:
             readings = with_pins(readings, pins)
         seconds = None if time is None else _as_time(time)
         step = self._feed.update(Sent(camera, seconds, Box if points is None else Point, coordinates, scores, readings))
-        if pins is not None and not step.dropped:
-            self._pins.note(pins, camera, step.time)
+        if not step.dropped:
+            self._time = step.time
+            if pins is not None:
+                self._pins.note(pins, camera, step.time)
         return step
+
+    def predict(self, time: float) -> Tracks:
+        """Where the current targets are expected at a time from the last update on. It changes nothing.
+
+        For a rig they are on the ground. More than `max_gap` ahead, motion says too little, and there are none.
+        """
+        seconds = _as_time(time)
+        if seconds < self._time - TIME_SLACK:
+            raise InputError(f"predict needs a time from the last update's on, {self._time!r}, not {seconds!r}")
+        return self._feed.stream.predict(seconds)
 
     def attach(
         self, time: float, cues: Mapping[str, Any] | None = None, *, camera: str | None = None, pins: ArrayLike = None

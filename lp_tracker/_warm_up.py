@@ -66,7 +66,7 @@ def _track_online(scene: Detections, config: Config) -> None:
         time, camera = frame.times[0], None if frame.cameras is None else frame.cameras[0]
         tracker.update(frame.boxes, time=time, cues=frame.cues, points=frame.points, camera=camera)
         tracker.attach(time, {"category": ["other"] * size}, camera=camera)
-    _ = tracker.identities, tracker.fitted
+    _ = tracker.identities, tracker.fitted, tracker.predict(time)
     _warm_up_rare_steps(scene, config)
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import IntArray, Record, Records, record_type
+from lp_tracker._base.arrays import IntArray, Records, record_type
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, X, first_node_since
 from lp_tracker._motion.kalman import predict
+from lp_tracker._output.between import last_look, last_with_nodes, stride_at
 from lp_tracker._settings.tuned.output import COAST_HITS, COAST_LOSS, FILL_DEVIATION, HIDDEN_COAST
 from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
 
@@ -64,8 +65,10 @@ _choose = kernel(choose_shown)
 def _oldest_shown(presence: Presence, index: int) -> int:
     """The first node that could stand for its target in a frame."""
     chains, frame = presence.graph.chains, presence.graph.chains.frames[index]
-    reach = HIDDEN_COAST if index == chains.frame_count - 1 else max(presence.graph.max_gap, HIDDEN_COAST)
-    return first_node_since(chains, index, frame.time - reach) if presence.fill_gaps else frame.first
+    since = last_look(presence.graph, index) - HIDDEN_COAST
+    if index < chains.frame_count - 1:
+        since = min(since, frame.time - presence.graph.max_gap)
+    return first_node_since(chains, index, since) if presence.fill_gaps else frame.first
 
 
 @inner
@@ -74,7 +77,7 @@ def _choose_in_frame(presence: Presence, ids: IntArray, index: int, listed: int,
     frame, shown, count = presence.graph.chains.frames[index], presence.shown, start
     for rank in range(listed - 1, -1, -1):
         node = presence.latest[rank]
-        if node < frame.first and not (_fills(presence.graph, ids, node) or _coasts(presence, ids, frame, node)):
+        if node < frame.first and not (_fills(presence.graph, ids, node) or _coasts(presence, ids, index, node)):
             continue
         position = count
         while position > start and ids[shown[position - 1].node] > ids[node]:
@@ -102,20 +105,23 @@ def _fills(graph: TrackGraph, ids: IntArray, node: int) -> bool:
 
 
 @inner
-def _coasts(presence: Presence, ids: IntArray, frame: Record, node: int) -> bool:
+def _coasts(presence: Presence, ids: IntArray, index: int, node: int) -> bool:
     """Whether an unseen target is still shown; the longer it is known to stay unseen, the shorter that lasts."""
     graph, predicted = presence.graph, presence.predicted[0]
     chains, state, coast = graph.chains, graph.motion.states[node], graph.tuning.coast
-    known = chains.frames[chains.frame_count - 1].time - frame.time
-    unseen = frame.time - state.time + COAST_LOSS * known - TIME_SLACK
-    if state.hits < COAST_HITS or unseen > max(coast, HIDDEN_COAST):
+    looked, newest = last_look(graph, index), last_look(graph, chains.frame_count - 1)
+    if newest < state.time + TIME_SLACK:  # it has not been missed
+        return True
+    unseen = looked - state.time + COAST_LOSS * (newest - looked) - TIME_SLACK
+    if state.hits * stride_at(graph, index) < COAST_HITS or unseen > max(coast, HIDDEN_COAST):
         return False
-    predict(graph.motion, state, frame.time, predicted)
+    frame = chains.frames[last_with_nodes(chains, index)]
+    predict(graph.motion, state, looked, predicted)
     if graph.geometry.has_left(predicted, frame, state.time, coast):
         return False
     if unseen < coast:
         return True
-    for other in range(frame.first, frame.last):
-        if ids[other] != 0 and graph.geometry.hides(chains.nodes[other], predicted):
+    for other in range(frame.first, frame.last if frame.time == looked else frame.first):
+        if ids[other] != 0 and other != node and graph.geometry.hides(chains.nodes[other], predicted):
             return True
     return False

@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from lp_tracker._association.gains import longest_gap
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import IntArray, Record, Records, record_type
 from lp_tracker._base.jit import inner, kernel
@@ -11,9 +12,11 @@ from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES
 from lp_tracker._data.results import Tracks
 from lp_tracker._motion.smoother import Smoother, smooth, smoothing_noise
+from lp_tracker._output.between import camera_at
 from lp_tracker._output.presence import Presence
 from lp_tracker._settings.config import Config
-from lp_tracker._settings.tuned.output import CAMERA_FRAMES, DETECTED_SHARE, SMOOTHED_AT_ONCE, SMOOTHED_DETECTED_SHARE
+from lp_tracker._settings.tuned.output import DETECTED_SHARE, SMOOTHED_AT_ONCE, SMOOTHED_DETECTED_SHARE
+from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 
 @functools.cache
@@ -45,8 +48,20 @@ class Trajectories(Struct):
     def of_chosen(self, ids: IntArray, count: int, row_count: int) -> tuple[IntArray, Tracks]:
         """As `of_frame`, for the `count` rows that `presence` has just chosen."""
         rows, row_ids = np.empty(count, self._row_type), np.empty(row_count, np.int64)
-        _write_rows(self, ids, 0, rows, row_ids)
+        _write_rows(self, ids, 0, 0.0, rows, row_ids)
         return row_ids, self._as_tracks(rows)
+
+    def ahead(self, ids: IntArray, time: float) -> Tracks:
+        """The newest frame's targets at a later time, as far as motion could still link them."""
+        graph, newest = self._graph, self._graph.chains.frame_count - 1
+        rows = np.empty(self.presence.choose(ids, newest, newest + 1), self._row_type)
+        seconds = max(time - float(graph.chains.frames["given_time"][newest]), 0.0)
+        if seconds > longest_gap(graph) + TIME_SLACK:
+            rows = rows[:0]
+        _write_rows(self, ids, 0, seconds, rows, ids[:0])
+        rows["time"], rows["row"] = time, NONE
+        rows["frame"] += seconds > 0
+        return self._as_tracks(rows)
 
     def of_recording(self, ids: IntArray) -> Tracks:
         """It goes back in time block by block, and frees the states as it fills the rows, which are as large."""
@@ -59,7 +74,7 @@ class Trajectories(Struct):
                 lasts = frames["last"][blocks[index] :][:SMOOTHED_AT_ONCE]
                 self.smoother.keep(lasts[0], lasts[-1])
                 motion.release(lasts[-1])
-                _write_rows(self, ids, starts[index], rows[starts[index] : starts[index + 1]], ids[:0])
+                _write_rows(self, ids, starts[index], 0.0, rows[starts[index] : starts[index + 1]], ids[:0])
         return self._as_tracks(rows)
 
     def _as_tracks(self, rows: Records) -> Tracks:
@@ -76,34 +91,35 @@ class Trajectories(Struct):
 
 
 @kernel
-def _write_rows(trajectories: Trajectories, ids: IntArray, first: int, rows: Records, row_ids: IntArray) -> None:
-    """Fill `rows` with what is shown from the index `first` on, and note the id of each input row that has room."""
+def _write_rows(
+    trajectories: Trajectories, ids: IntArray, first: int, ahead: float, rows: Records, row_ids: IntArray
+) -> None:
+    """Fill `rows` with what is shown from the index `first` on, `ahead` seconds later. Note ids in `row_ids`."""
     for row in range(len(row_ids)):
         row_ids[row] = -1
     for index in range(len(rows)):
         shown, written = trajectories.presence.shown[first + index], rows[index]
         written.id = ids[shown.node]
-        _write_row(trajectories, shown.frame + 0, shown.node + 0, written)  # widened to 64 bits
+        _write_row(trajectories, shown.frame + 0, shown.node + 0, ahead, written)  # widened to 64 bits
         if 0 <= written.row < len(row_ids):
             row_ids[written.row] = written.id
 
 
 @inner
-def _write_row(trajectories: Trajectories, index: int, node: int, written: Record) -> None:
+def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, written: Record) -> None:
     """The smoothed state, moved a share of the way to the detection, with the camera's motion put back."""
     graph, state = trajectories.presence.graph, trajectories.state[0]
     frame, latest = graph.chains.frames[index], graph.chains.nodes[node]
-    is_seen, is_smoothed = node >= frame.first, smooth(trajectories.smoother, node, frame.time, state)
+    is_seen, is_smoothed = node >= frame.first, smooth(trajectories.smoother, node, frame.time + ahead, state)
     share = 1.0 if not trajectories.smooth else SMOOTHED_DETECTED_SHARE if is_smoothed else DETECTED_SHARE
-    for axis in range(len(state.mean) if is_seen else 0):
-        state.mean[axis] += share * graph.geometry.difference(axis, latest.measurement[axis], state.mean[axis])
+    at_node = state if is_smoothed else graph.motion.states[node]  # a prediction goes on from the last row
+    for axis in range(len(state.mean) if is_seen or not is_smoothed else 0):
+        state.mean[axis] += share * graph.geometry.difference(axis, latest.measurement[axis], at_node.mean[axis])
     written.time, written.frame, written.score = frame.given_time, frame.number, latest.score
     written.row = latest.row if is_seen else NONE
-    earlier = graph.chains.frames[max(index - CAMERA_FRAMES, 0)]
     for axis in range(POSITION_AXES):
-        state.mean[axis] += frame.shift[axis]
-        written.velocity[axis] = state.velocity[axis] * state.unit
+        shift, velocity = camera_at(graph.chains, index, frame.time + ahead, axis)
+        state.mean[axis] += shift
+        written.velocity[axis] = state.velocity[axis] * state.unit + velocity
         written.variance[axis] = state.variance[axis] * state.unit**2
-        if earlier.time < frame.time:
-            written.velocity[axis] += (frame.shift[axis] - earlier.shift[axis]) / (frame.time - earlier.time)
     graph.geometry.emit(state.mean, written.coordinates)

@@ -13,7 +13,7 @@ from lp_tracker._base.jit import kernel
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.readings import Cue
-from lp_tracker._data.results import Frame, Identity, Step
+from lp_tracker._data.results import Frame, Identity, Step, Tracks
 from lp_tracker._identity.online import Window
 from lp_tracker._identity.registry import Registry, follow_links, issue_ids
 from lp_tracker._output.presence import Presence, choose_shown
@@ -40,6 +40,7 @@ class Stream(Generic[Given]):
         self._asks_for_labels = bool(config.roster or config.max_identities)
         self._published = Published(self._registry)
         self._trajectories = Trajectories(graph, config)
+        self._predictions = Trajectories(graph, config.replace(fill_gaps=True))
         self._frames: deque[tuple[float, int, Given]] = deque()  # one for each of the graph's: time, rows and input
         self._unsettled = 0
 
@@ -76,6 +77,9 @@ class Stream(Generic[Given]):
             self._unsettled += 1
             settled += self._settle(time - self._lag + TIME_SLACK)
         return Step(time, ids, tracks, None, None, settled, revisions, row_count - usable)
+
+    def predict(self, time: float) -> Tracks:
+        return self._predictions.ahead(self.ids, time) if self._frames else self.graph.geometry.no_tracks()
 
     def open_frames(self) -> Iterator[tuple[int, Given]]:
         """The index and the input of each frame that can still take cues, the newest first."""

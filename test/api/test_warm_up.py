@@ -13,7 +13,7 @@ for field, coordinates in (("boxes", scene.boxes), ("points", scene.boxes[:, 2:]
         looks = {"look": cues["look"][rows]}
         tracker.update(time=time, classes=scene.who[rows], cues=looks, **{field: coordinates[rows]})
         tracker.attach(time, {"number": cues["number"][rows]})
-    assert len(tracker.flush()) and tracker.identities
+    assert len(tracker.predict(time + 0.1)) and len(tracker.flush()) and tracker.identities
 """
 RIG = """
 import lp_tracker as lp, rig_scenes
@@ -21,7 +21,7 @@ tracker = lp.OnlineTracker(lp.Config(lag=0.5), rig=rig_scenes.rig_of())
 for frame in rig_scenes.film(rig_scenes.strolls(), seconds=2):
     tracker.update(frame.boxes, time=frame.time, camera=frame.camera)
     tracker.attach(frame.time, {"number": frame.people}, camera=frame.camera)
-assert len(tracker.flush()) and tracker.identities
+assert len(tracker.predict(frame.time + 0.1)) and len(tracker.flush()) and tracker.identities
 """
 OFFLINE = """
 for field, coordinates in (("boxes", scene.boxes), ("points", scene.boxes[:, 2:] / 50)):
