@@ -11,6 +11,7 @@ from lp_tracker._data.detections import as_coordinates, as_names, as_scores
 from lp_tracker._data.pins import as_pins, check_pinned_rows
 from lp_tracker._data.readings import Cue, as_cues, with_classes, with_pins
 from lp_tracker._data.results import Frame, Identity, Step, Tracks
+from lp_tracker._data.tensors import is_tensor
 from lp_tracker._data.timeline import check_frame_size
 from lp_tracker._geometry.box import Box
 from lp_tracker._geometry.point import Point
@@ -125,8 +126,8 @@ class OnlineTracker:
 
 def _as_time(time: Any) -> float:
     try:
-        seconds = float(time)
-    except (TypeError, ValueError, OverflowError):
+        seconds = float(time.detach() if is_tensor(time) else time)
+    except (TypeError, ValueError, OverflowError, RuntimeError):
         seconds = math.nan
     if not abs(seconds) < MAX_TIME:
         raise InputError(f"time must be finite seconds below {MAX_TIME:g}, not {time!r}")

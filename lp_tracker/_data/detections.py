@@ -11,6 +11,7 @@ from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_COORDINATE, MAX_FRAME_NUMBER, MAX_TIME, MIN_SIDE
 from lp_tracker._data.pins import as_pins
 from lp_tracker._data.readings import Cue, as_categories, as_cues, as_numbers
+from lp_tracker._data.tensors import is_tensor, untensored
 
 if TYPE_CHECKING:
     from lp_tracker._data.cameras import Rig
@@ -82,7 +83,7 @@ class Detections:
 
     def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Detections":
         """The chosen rows of the same recording."""
-        chosen = copy.copy(self)
+        chosen, rows = copy.copy(self), untensored(rows)
         for name in _ROW_FIELDS:
             column = getattr(self, name)
             setattr(chosen, name, None if column is None else column[rows])
@@ -143,9 +144,10 @@ def usable_rows(coordinates: FloatArray, scores: FloatArray) -> BoolArray:
 def _as_cameras(cameras: ArrayLike, count: int) -> TextArray | None:
     if cameras is None:
         return None
+    cameras = untensored(cameras).tolist() if is_tensor(cameras) else cameras
     if isinstance(cameras, str) or not hasattr(cameras, "__len__") or len(cameras) != count:
         raise InputError(f"cameras must name a camera for each of the {count} detections")
-    return np.array([str(name) for name in cameras], dtype=object)
+    return np.array([str(untensored(name)) for name in cameras], dtype=object)
 
 
 def _as_frames(frames: ArrayLike, times: FloatArray) -> IntArray:

@@ -8,6 +8,7 @@ import numpy as np
 from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.readings import Cue, Readings, as_category, has_reading
+from lp_tracker._data.tensors import untensored
 from lp_tracker._settings.config import Config
 
 NO_TARGET = "-"
@@ -23,6 +24,7 @@ def as_pins(values: ArrayLike, count: int) -> TextArray | None:
     """A name or None for each of `count` rows, or None if no row is pinned."""
     if values is None:
         return None
+    values = untensored(values)
     if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
         raise InputError(f"pins must give a name or None for each detection, not be a {type(values).__name__}")
     given = values.tolist() if isinstance(values, np.ndarray) else list(values)

@@ -11,6 +11,7 @@ import numpy as np
 from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_CUE_WIDTH, MAX_CUES, MAX_READING_CHARACTERS
+from lp_tracker._data.tensors import all_untensored, is_tensor, untensored
 
 COLOR_CUE = "color"
 CLASS_CUE = "\0class"  # classes are handled as a cue, under a name that no other has
@@ -71,7 +72,10 @@ def rows_of(cues: Mapping[str, Cue], rows: IntArray) -> dict[str, Cue]:
 
 def as_numbers(values: ArrayLike, name: str, dtype: type = np.float64) -> FloatArray:
     try:
-        return np.asarray(values, dtype=dtype)
+        try:
+            return np.asarray(untensored(values), dtype=dtype)
+        except (TypeError, ValueError, RuntimeError):  # only now, since searching a long list for tensors is slow
+            return np.asarray(all_untensored(values), dtype=dtype)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a rectangular array of numbers: {str(error).splitlines()[0]}") from None
 
@@ -86,6 +90,8 @@ def as_category(value: Any) -> str | None:
         return _spelling(value)
     if isinstance(value, numbers.Real | np.bool_):
         return None if value != value else _spelling(str(value))
+    if is_tensor(value) and not value.ndim:
+        return as_category(untensored(value).item())
     raise InputError(f"a category must be text, a number or None, not {type(value).__name__}")
 
 
@@ -125,6 +131,7 @@ def as_cues(cues: Mapping[str, Any] | None, count: int) -> dict[str, Cue]:
 
 
 def _as_list(values: ArrayLike) -> list[Any]:
+    values = untensored(values)
     if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
         raise InputError(f"expected one entry for each detection, not a {type(values).__name__}")
     return values.tolist() if isinstance(values, np.ndarray) else list(values)
