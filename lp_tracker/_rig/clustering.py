@@ -7,7 +7,6 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.jit import allocating_kernel, inner
-from lp_tracker._settings.tuned.rig import CLUSTER_SWEEPS
 
 EXCLUDED = -1e6  # the weight between two nodes that must not share a cluster
 MIN_GAIN = 1e-4  # rounding must not make moves cycle
@@ -25,12 +24,11 @@ def cluster(weights: FloatArray) -> IntArray:
             affinities[node, number] = 0.0
         for other in range(count):
             affinities[node, clusters[other]] += weights[node, other]
-    for _ in range(CLUSTER_SWEEPS):
+    moved = True
+    while moved:
         moved = False
         for node in range(count):
             moved |= _improve(node, weights, affinities, clusters)
-        if not moved:
-            break
     return clusters
 
 

@@ -5,25 +5,31 @@ from typing import NamedTuple
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
+from lp_tracker._rig.crowd import hidden_from, stronger_neighbours
 from lp_tracker._rig.model import CELL_GRID, Model, cells_of, in_view
 from lp_tracker._settings.tuned.rig import (
     AGREEMENT_EVIDENCE,
+    BODY_WIDTH,
+    CROWDING_PER_MISS,
+    LEAST_CROWDING,
     MAX_DETECTION_RATE,
     NEUTRAL_RIG_CONFIDENCE,
+    PRIOR_SECONDS,
     SCORE_EVIDENCE,
     STRAY_ABOVE,
     STRAY_STATURE,
     SURE_ABOVE,
-    UNSEEN_SECONDS,
 )
 
 
 class Witnesses(NamedTuple):
-    """By group and camera: whether it saw the group, what its score says, and whether it was looking there."""
+    """By group and camera."""
 
     seen: BoolArray
-    evidence: FloatArray
-    looking: BoolArray
+    evidence: FloatArray  # nats, from its score
+    looking: BoolArray  # the camera was running, and the group is in its view
+    hidden: BoolArray  # behind another that the camera saw
+    steps: IntArray  # by group alone
 
 
 def witnesses(
@@ -37,7 +43,8 @@ def witnesses(
         -SCORE_EVIDENCE, SCORE_EVIDENCE
     )
     steps[groups] = sightings["step"]
-    return Witnesses(seen, evidence, in_view(model, positions) & running[steps])
+    looking = in_view(model, positions) & running[steps]
+    return Witnesses(seen, evidence, looking, hidden_from(model.views, positions, steps, seen), steps)
 
 
 class Existence(NamedTuple):
@@ -45,26 +52,51 @@ class Existence(NamedTuple):
 
     evidence: FloatArray  # nats for its being a target
     miss_cost: FloatArray  # nats against a target there, in a time step in which no camera sees it
-    stray: BoolArray  # one camera's, where others see too: more often a target's outlier than a new target
+    stray: BoolArray  # one camera's or on top of another, and missed by some: more often an outlier than a new target
 
 
-def existence_of(model: Model, reports: Witnesses, positions: FloatArray) -> Existence:
-    miss_costs = -np.log1p(-model.detection_rates[:, cells_of(positions)].T) * reports.looking
-    missed, cameras = (miss_costs * ~reports.seen).sum(axis=1), reports.seen.sum(axis=1)
+def existence_of(model: Model, reports: Witnesses, positions: FloatArray, predicted: BoolArray) -> Existence:
+    """A miss says less where the target is hidden. Whether a group is a stray does not rest on that excuse."""
+    rates = model.detection_rates[:, cells_of(positions)].T * reports.looking
+    miss_costs = -np.log1p(-rates * np.where(reports.hidden, model.hidden_shares, 1))
+    cameras, doubt = reports.seen.sum(axis=1), -np.log1p(-rates * ~reports.seen).sum(axis=1)
+    missed = (miss_costs * ~reports.seen).sum(axis=1)
     evidence = reports.evidence.sum(axis=1) + AGREEMENT_EVIDENCE * (cameras - 1) - missed
+    overlaps = stronger_neighbours(positions, reports.steps, np.where(predicted, np.inf, evidence), BODY_WIDTH) > 0
     legless = (positions[:, 2] < STRAY_STATURE) & (reports.looking & ~reports.seen).any(axis=1)
-    return Existence(evidence, miss_costs.sum(axis=1), (cameras == 1) & ((missed > STRAY_ABOVE) | legless))
+    stray = ((cameras == 1) | overlaps) & ((doubt > STRAY_ABOVE) | legless)
+    return Existence(evidence, miss_costs.sum(axis=1), stray)
 
 
 def fit_coverage(model: Model, reports: Witnesses, positions: FloatArray, period: float) -> None:
     """Count, by camera and cell, its matches and its chances of one. A time step stands for `period` seconds."""
-    cells = cells_of(positions)
+    cells, prior = cells_of(positions), PRIOR_SECONDS / period
     chances = reports.looking & (reports.evidence.sum(axis=1, keepdims=True) - reports.evidence > SURE_ABOVE)
     shared = reports.seen.sum(axis=1) > 1
-    for camera, (seen, chance) in enumerate(zip(reports.seen.T, chances.T, strict=True)):
+    behind, in_the_open = (
+        ((which & reports.seen).sum(axis=0) + prior) / (which.sum(axis=0) + prior)
+        for which in (chances & reports.hidden, chances & ~reports.hidden)
+    )
+    model.hidden_shares[:] = np.minimum(behind / in_the_open, 1)
+    worths = chances * np.where(reports.hidden, model.hidden_shares, 1)
+    for camera, (seen, chance, worth) in enumerate(zip(reports.seen.T, chances.T, worths.T, strict=True)):
         matched, hits, tries = (
-            period * np.bincount(cells[which], minlength=CELL_GRID**2)
-            for which in (seen & shared, seen & chance, chance)
+            np.bincount(cells, counts, minlength=CELL_GRID**2) for counts in (seen & shared, seen & chance, worth)
         )
-        model.matched[camera] = matched
-        model.detection_rates[camera] = np.minimum(hits / (tries + UNSEEN_SECONDS), MAX_DETECTION_RATE)
+        model.matched[camera] = period * matched
+        model.detection_rates[camera] = np.minimum(hits / (tries + prior), MAX_DETECTION_RATE)
+    miss_rate = (chances & ~reports.seen)[shared].sum() / (chances[shared].sum() + prior)
+    model.crowding[0] = LEAST_CROWDING + CROWDING_PER_MISS * miss_rate * _density(reports, positions)
+
+
+def _density(reports: Witnesses, positions: FloatArray) -> float:
+    """Targets per square height, within a height of a target.
+
+    Only those that one camera saw count as neighbours. Otherwise a split group would raise the crowding, and that
+    would split more groups.
+    """
+    pairs = sum(
+        stronger_neighbours(positions[seen], reports.steps[seen], np.zeros(seen.sum()), 1.0).sum()
+        for seen in reports.seen.T
+    )
+    return float(2 * pairs / (np.pi * max(reports.seen.sum(), 1)))

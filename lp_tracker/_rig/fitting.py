@@ -11,13 +11,12 @@ from lp_tracker._settings.tuned.rig import (
     BIAS_GRID,
     BIAS_PERCENTILES,
     BIAS_RIDGE,
-    CAMERA_NOISE_PRIOR,
     FIT_ROUNDS,
     MIN_BIAS_SPACING,
     MIN_STATURE_SPREAD,
     MIN_STATURES,
+    NOISE_PRIOR,
     NOISE_WIDENING,
-    RIG_NOISE_PRIOR,
     WEAK_BELOW,
 )
 
@@ -96,5 +95,5 @@ def _fit_noise(model: Model, sightings: Records, groups: IntArray, fused: Fused,
         unsure = (reader**2 * spread[:3] + 2 * reader[[0, 0, 1]] * reader[[1, 2, 2]] * spread[3:]).sum(axis=0)
         squares = fused.weights * ((reader * residuals).sum(axis=0) ** 2 + unsure / NOISE_WIDENING**2)
         sums = np.bincount(slots, squares[matched], counts.size).reshape(counts.shape)
-        of_rig = (sums.sum(0) + RIG_NOISE_PRIOR * PRIOR_NOISE[:, direction] ** 2) / (counts.sum(0) + RIG_NOISE_PRIOR)
-        model.noise[..., direction] = np.sqrt((sums + CAMERA_NOISE_PRIOR * of_rig) / (counts + CAMERA_NOISE_PRIOR))
+        of_rig = (sums.sum(0) + NOISE_PRIOR * PRIOR_NOISE[:, direction] ** 2) / (counts.sum(0) + NOISE_PRIOR)
+        model.noise[..., direction] = np.sqrt((sums + NOISE_PRIOR * of_rig) / (counts + NOISE_PRIOR))

@@ -12,12 +12,13 @@ from lp_tracker._cues.model import Cues
 from lp_tracker._cues.summaries import pin_of, summary_score
 from lp_tracker._cues.table import CueTable
 from lp_tracker._rig.clustering import EXCLUDED, cluster
+from lp_tracker._rig.model import Model
 from lp_tracker._rig.symmetric import Symmetric, Vector, added, inverted, quadratic
 from lp_tracker._settings.tuned.identity import PIN_WEIGHT
 from lp_tracker._settings.tuned.rig import (
-    CROWDING,
     ERROR_FREEDOM,
     HOPELESS_AGREEMENT,
+    LEAST_CROWDING,
     PAIR_SHARE,
     TWIN_COST,
     USUAL_SPEED,
@@ -34,6 +35,13 @@ class Appearance(NamedTuple):
     summaries: FloatArray
 
 
+class Strangers(NamedTuple):
+    """How other targets are spread: their density on the ground, and the deviation of their heights."""
+
+    crowding: float
+    stature_spread: float
+
+
 class Grouping(NamedTuple):
     """By sighting: its group, numbered from 0. By group: the index of its prediction, or −1."""
 
@@ -46,11 +54,11 @@ def check_count(count: int) -> None:
         raise InputError(f"the cameras have {count} detections at one time; a rig's limit is {MAX_SIGHTINGS}")
 
 
-def group_sightings(
-    sightings: Records, predictions: Records, appearance: Appearance, stature_spread: float
-) -> Grouping:
+def group_sightings(sightings: Records, predictions: Records, appearance: Appearance, model: Model) -> Grouping:
     """A group takes at most one sighting of each camera. Of two predictions in one, the higher in rank keeps it."""
-    weights = _weights(sightings, predictions, *appearance, stature_spread)
+    # Without tracks to hold them together, a crowd's groups would fall apart, and each part would start a track.
+    crowding = model.crowding[0] if len(predictions) else LEAST_CROWDING
+    weights = _weights(sightings, predictions, *appearance, Strangers(float(crowding), float(model.stature_spread[0])))
     return Grouping(*_numbered(cluster(weights), predictions))
 
 
@@ -61,7 +69,7 @@ def _weights(
     cues: Cues,
     readings: FloatArray,
     summaries: FloatArray,
-    stature_spread: float,
+    strangers: Strangers,
 ) -> FloatArray:
     count = len(sightings)
     weights = np.empty((count + len(predictions), count + len(predictions)))
@@ -70,13 +78,13 @@ def _weights(
         for j in range(i):
             weight = EXCLUDED
             if i < count and sightings[i].camera != sightings[j].camera:
-                weight = _pair_weight(sightings[i], sightings[j], stature_spread)
+                weight = _pair_weight(sightings[i], sightings[j], strangers)
                 if weight > HOPELESS_AGREEMENT:
                     weight += summary_score(cues, readings[i], readings[j])
                 weight *= PAIR_SHARE
             elif j < count <= i:
                 prediction = predictions[i - count]
-                weight = _prediction_weight(prediction, sightings[j], stature_spread)
+                weight = _prediction_weight(prediction, sightings[j], strangers)
                 if weight > HOPELESS_AGREEMENT:
                     weight += summary_score(cues, summaries[prediction.summary], readings[j])
             elif j >= count and not predictions[i - count].cameras & predictions[j - count].cameras:
@@ -97,31 +105,30 @@ def _under_pins(table: CueTable, weight: float, sighting: FloatArray, other: Flo
 
 
 @inner
-def _pair_weight(a: Record, b: Record, stature_spread: float) -> float:
+def _pair_weight(a: Record, b: Record, strangers: Strangers) -> float:
     blur = (USUAL_SPEED * (a.delay - b.delay)) ** 2
     spread = added(added(a.covariance, b.covariance), (blur, blur, 0.0, 0.0, 0.0, 0.0))
     offset = (a.position[0] - b.position[0], a.position[1] - b.position[1], a.position[2] - b.position[2])
-    return _agreement(offset, spread, stature_spread)
+    return _agreement(offset, spread, strangers)
 
 
 @inner
-def _prediction_weight(prediction: Record, sighting: Record, stature_spread: float) -> float:
+def _prediction_weight(prediction: Record, sighting: Record, strangers: Strangers) -> float:
     x, y = (
         prediction.position[0] + prediction.velocity[0] * sighting.delay,
         prediction.position[1] + prediction.velocity[1] * sighting.delay,
     )
     offset = (x - sighting.position[0], y - sighting.position[1], prediction.position[2] - sighting.position[2])
-    return _agreement(offset, added(prediction.covariance, sighting.covariance), stature_spread) + prediction.link_prior
+    return _agreement(offset, added(prediction.covariance, sighting.covariance), strangers) + prediction.link_prior
 
 
 @inner
-def _agreement(offset: Vector, spread: Symmetric, stature_spread: float) -> float:
+def _agreement(offset: Vector, spread: Symmetric, strangers: Strangers) -> float:
     """The log of a Student-t density of `offset`, over that of two strangers, whose heights vary too."""
     precision, determinant = inverted(spread)
-    strangers = (2 * stature_spread**2 + spread[2]) / (2 * math.pi * CROWDING) ** 2
+    apart = (2 * strangers.stature_spread**2 + spread[2]) / (2 * math.pi * strangers.crowding) ** 2
     return (
-        math.log(strangers / determinant)
-        - (ERROR_FREEDOM + 3) * math.log(1 + quadratic(precision, offset) / ERROR_FREEDOM)
+        math.log(apart / determinant) - (ERROR_FREEDOM + 3) * math.log(1 + quadratic(precision, offset) / ERROR_FREEDOM)
     ) / 2
 
 

@@ -13,16 +13,14 @@ from lp_tracker._settings.tuned.rig import (
     BIAS_GRID,
     CELL_SIZE,
     CUT_NOISE,
-    FEET_HIDDEN_NOISE,
-    FROM_ABOVE_NOISE,
-    HEIGHT_FLOOR,
-    LEAST_RAY_SHARE,
+    ERROR_FLOOR,
+    FOOTLESS_NOISE,
+    LEAST_CROWDING,
     LOOKS_DOWN_ABOVE,
     NOISE_WIDENING,
     PLAIN_NOISE,
-    POSITION_FLOOR,
+    PRIOR_SECONDS,
     PRIOR_STATURE_SPREAD,
-    PROVEN_AFTER,
     SHORT_BELOW,
     STATURE_TOLERANCE,
     UNPROVEN_ERROR,
@@ -33,7 +31,7 @@ from lp_tracker._settings.tuned.rig import (
 # Kinds of sighting, each with a noise of its own: 2·(feet covered) + (weak score), and then these.
 FEET_HIDDEN, FROM_ABOVE = 4, 5
 KINDS = 6
-PRIOR_NOISE = np.array([PLAIN_NOISE] * FEET_HIDDEN + [FEET_HIDDEN_NOISE, FROM_ABOVE_NOISE])
+PRIOR_NOISE = np.array([PLAIN_NOISE] * FEET_HIDDEN + [FOOTLESS_NOISE] * (KINDS - FEET_HIDDEN))
 
 
 BIAS_TERMS = BIAS_GRID**2 + 1
@@ -55,7 +53,9 @@ class Model(NamedTuple):
     noise: FloatArray  # camera, kind, direction
     bias: FloatArray  # camera, term, coordinate
     matched: FloatArray  # camera, cell: seconds in which its sightings agreed with another camera's
-    detection_rates: FloatArray  # camera, cell: how often it sees a target that others are sure of
+    detection_rates: FloatArray  # camera, cell: how often it sees an unhidden target that others are sure of
+    hidden_shares: FloatArray  # camera: the share of that rate which is left behind another target
+    crowding: FloatArray  # one number: rivals per square height, against which two positions are said to agree
     stature_spread: FloatArray  # one number
     area: FloatArray
 
@@ -69,7 +69,8 @@ def unfitted_model(rig: Rig, unit: float) -> Model:
     area = np.array(rig.area or (-np.inf, -np.inf, np.inf, np.inf)) / unit + AREA_MARGIN * np.array([-1, -1, 1, 1])
     matched, rates = np.zeros((2, count, CELL_GRID**2))
     noise, bias = np.tile(PRIOR_NOISE, (count, 1, 1)), np.zeros((count, BIAS_TERMS, 3))
-    return Model(views, noise, bias, matched, rates, np.array([PRIOR_STATURE_SPREAD]), area)
+    crowding, stature_spread = np.array([[LEAST_CROWDING], [PRIOR_STATURE_SPREAD]])
+    return Model(views, noise, bias, matched, rates, np.ones(count), crowding, stature_spread, area)
 
 
 def _sides_of_view(camera: Camera, unit: float) -> FloatArray:
@@ -120,7 +121,7 @@ def locate(sightings: Records, model: Model, is_unproven: bool) -> None:
             for term in range(BIAS_TERMS):
                 sighting.position[axis] -= bumps[term] * model.bias[sighting.camera, term, axis]
         cell = math.floor(x / CELL_SIZE) % CELL_GRID * CELL_GRID + math.floor(y / CELL_SIZE) % CELL_GRID
-        unproven = is_unproven * UNPROVEN_ERROR**2 / (1 + model.matched[sighting.camera, cell] / PROVEN_AFTER)
+        unproven = is_unproven * UNPROVEN_ERROR**2 / (1 + model.matched[sighting.camera, cell] / PRIOR_SECONDS)
         _fill_covariance(sighting, model.noise, unproven)
 
 
@@ -165,8 +166,8 @@ def _locate_body(sighting: Record, view: Record) -> None:
         sighting.kind, rise, stretch = FROM_ABOVE, 1 - elevation, 1 / math.hypot(x, y)
     else:
         hidden = sighting.feet_covered or sighting.feet_cut
-        if hidden and stature < SHORT_BELOW and elevation > LOOKS_DOWN_ABOVE and not sighting.head_cut:
-            share = max((1 - elevation) / rise, LEAST_RAY_SHARE)
+        if hidden and 0 < stature < SHORT_BELOW and elevation > LOOKS_DOWN_ABOVE and not sighting.head_cut:
+            share = (1 - elevation) / rise
         if share < 1 or sighting.feet_cut:
             sighting.kind, stretch = FEET_HIDDEN, 2 * share
     sighting.lifted[0], sighting.lifted[1] = view.position[0] + share * x, view.position[1] + share * y
@@ -183,10 +184,10 @@ def _fill_covariance(sighting: Record, noise: FloatArray, unproven: float) -> No
     across = ((NOISE_WIDENING * noise[camera, kind, 0]) ** 2 + sighting.side_cut * CUT_NOISE**2) / (x * x + y * y)
     up = (NOISE_WIDENING * noise[camera, kind, 1]) ** 2 + (sighting.head_cut or sighting.from_above) * CUT_NOISE**2
     along = (NOISE_WIDENING * noise[camera, kind, 2]) ** 2
-    floor = POSITION_FLOOR**2 + unproven
+    floor = ERROR_FLOOR**2 + unproven
     sighting.covariance[0] = across * y * y + along * x * x + floor
     sighting.covariance[1] = across * x * x + along * y * y + floor
-    sighting.covariance[2] = up + along * h * h + HEIGHT_FLOOR**2 + unproven * UNPROVEN_HEIGHT_SHARE**2
+    sighting.covariance[2] = up + along * h * h + ERROR_FLOOR**2 + unproven * UNPROVEN_HEIGHT_SHARE**2
     sighting.covariance[3] = (along - across) * x * y
     sighting.covariance[4] = along * x * h
     sighting.covariance[5] = along * y * h

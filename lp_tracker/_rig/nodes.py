@@ -18,14 +18,13 @@ from lp_tracker._settings.tuned.association import MAX_CONFIDENCE, NEUTRAL_CONFI
 from lp_tracker._settings.tuned.rig import (
     CONFIDENCE_PER_NAT,
     ERROR_MEMORY,
-    GROUND_LINK_PRIOR,
-    HEIGHT_RANGE,
     LEAST_ERRORS,
     LEAST_EXISTENCE,
     LONGEST_PERIOD,
     LOOK_RATE,
     PERIOD_SLACK,
     SIZE_LASTING,
+    STATURE_TOLERANCE,
     USUAL_ERRORS,
 )
 from lp_tracker._settings.tuned.rows import GROUND, Tuning, Tunings
@@ -55,11 +54,12 @@ class Targets(NamedTuple):
         """For the `Ground` Geometry. Errors that last even out the noise scales; see `tunings_at`."""
         rows, evidence = np.empty(len(self.scores), GROUND_ROW), self.existence.evidence
         rows["measurement"][:, :POSITION_AXES] = unit * self.positions[:, :POSITION_AXES]
-        rows["measurement"][:, LOG_HEIGHT] = np.log(unit * self.positions[:, LOG_HEIGHT].clip(*HEIGHT_RANGE))
+        heights = self.positions[:, LOG_HEIGHT].clip(1 - STATURE_TOLERANCE, 1 + STATURE_TOLERANCE)
+        rows["measurement"][:, LOG_HEIGHT] = np.log(unit * heights)
         scales = (self.variances + np.square(LEAST_ERRORS)) / np.square(USUAL_ERRORS)
         rows["noise_scale"] = scales ** (GROUND.online.position_noise / tuning.position_noise)
         rows["confidence"] = np.minimum(NEUTRAL_CONFIDENCE + CONFIDENCE_PER_NAT * evidence, MAX_CONFIDENCE)
-        rows["link_prior"] = GROUND_LINK_PRIOR - np.logaddexp(0, -evidence)
+        rows["link_prior"] = -np.logaddexp(0, -evidence)
         rows["miss_cost"], rows["cameras"] = LOOK_RATE * self.existence.miss_cost, self.cameras
         return rows
 
@@ -77,8 +77,9 @@ def targets_of(
     steps[groups] = sightings["step"]
     np.maximum.at(scores, groups, sightings["score"])
     np.bitwise_or.at(cameras, groups, 1 << sightings["camera"] % _CAMERA_BITS)
-    existence = existence_of(model, witnesses(model, sightings, groups, positions, running), positions)
-    return Targets(steps, positions, covariances[:, :3], scores, cameras, grouping.predictions >= 0, existence)
+    predicted = grouping.predictions >= 0
+    existence = existence_of(model, witnesses(model, sightings, groups, positions, running), positions, predicted)
+    return Targets(steps, positions, covariances[:, :3], scores, cameras, predicted, existence)
 
 
 @functools.lru_cache(maxsize=1)

@@ -84,7 +84,7 @@ class Refinement:
         for index in np.flatnonzero(np.diff(starts)).tolist():
             own, expected = slice(starts[index], starts[index + 1]), slice(firsts[index], firsts[index + 1])
             appearance = Appearance(graph.cues, self._readings[own], summaries)
-            found = group_sightings(sightings[own], predictions[expected], appearance, model.stature_spread[0])
+            found = group_sightings(sightings[own], predictions[expected], appearance, model)
             groups[own] = found.groups + count
             chosen.append(np.where(found.predictions < 0, -1, found.predictions + expected.start))
             count += len(found.predictions)

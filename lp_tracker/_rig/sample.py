@@ -9,7 +9,7 @@ from lp_tracker._rig.fitted_rig import FittedRig
 from lp_tracker._rig.fitting import fit_errors, fit_statures
 from lp_tracker._rig.lift import joined
 from lp_tracker._rig.model import locate
-from lp_tracker._settings.tuned.rig import LONGEST_SAMPLE, REFIT_SHARE, SAMPLE_CAPACITY, SAMPLE_SPACING
+from lp_tracker._settings.tuned.rig import LONGEST_PERIOD, REFIT_SHARE, SAMPLE_CAPACITY, SAMPLE_SPACING
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 
@@ -33,7 +33,7 @@ class Sample:
         self._last_taken[running] = time
         every = np.full(len(sightings), -1)
         every[sightings["usable"]] = groups
-        self._steps.append((sightings, every, running, min(waited, LONGEST_SAMPLE)))
+        self._steps.append((sightings, every, running, min(waited, LONGEST_PERIOD)))
         self._size, self._new = self._size + len(sightings), self._new + len(sightings)
         while self._size > SAMPLE_CAPACITY:
             self._size -= len(self._steps.popleft()[0])

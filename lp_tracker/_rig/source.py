@@ -96,7 +96,7 @@ class RigSource:
     ) -> tuple[Records, Grouping]:
         predictions = filtered_predictions(graph, ids, time - graph.chains.origin, self.rig.unit)
         appearance = Appearance(graph.cues, readings, graph.cues.prefixes)
-        return predictions, group_sightings(sightings, predictions, appearance, self.rig.model.stature_spread[0])
+        return predictions, group_sightings(sightings, predictions, appearance, self.rig.model)
 
 
 def group_summaries(time_step: TimeStep, graph: TrackGraph) -> FloatArray:

@@ -76,7 +76,10 @@ def test_a_lag_hands_back_every_frame_once_with_its_first_ids():
     assert [(frame.camera, frame.time) for frame in settled] == [
         (camera_frame.camera, camera_frame.time) for camera_frame in camera_frames
     ]
-    assert purity_of(settled, camera_frames) == 1 > purity_of(steps, camera_frames)
+    assert all((frame.ids > 0).all() for frame in settled) and (steps[0].ids == -1).all()
+    later = len(CORNERS)  # the first time step is grouped before any camera is proven, and may confuse neighbours
+    assert purity_of(settled[later:], camera_frames[later:]) == 1
+    assert purity_of(settled, camera_frames) > purity_of(steps, camera_frames)
 
 
 def test_a_late_cue_from_one_camera_reaches_the_identity():

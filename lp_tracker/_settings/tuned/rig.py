@@ -5,6 +5,7 @@ MAX_STEP_SPAN = 0.125  # seconds; frames further apart show targets at different
 STEP_SHARE = 0.49  # frame intervals that a time step may span, so that no camera fires twice in it
 PERIOD_SAMPLES = 5  # intervals whose median is a camera's period, so that a new rate is soon followed
 DELAY_SAMPLES = 50  # frames whose largest delay is waited for, so that one stall is soon forgotten
+LONGEST_PERIOD = 1.0  # seconds; a longer interval is a silence, which no track waits out and no sample stands for
 SILENT_AFTER = 2.5  # periods beyond its usual delay, after which a camera is no longer waited for
 
 # Lifting
@@ -15,7 +16,6 @@ STEEP_SLOPE = 1.5  # slope of a line of sight, beyond which a box shows shoulder
 COVERED_SHARE = 0.5  # share of a box's width behind a nearer box, at which its feet may be hidden
 SHORT_BELOW = 0.91  # heights; a target this short, with its feet covered or cut, is taken to be taller
 LOOKS_DOWN_ABOVE = 1.12  # heights; a camera must be this high to place a target by its head
-LEAST_RAY_SHARE = 0.1  # share of the way to the foot that is kept in sliding along the head's ray, since errors grow
 STATURE_TOLERANCE = 0.35  # heights; anything further from the usual height is not a target on the ground
 AREA_MARGIN = 1.2  # heights around the rig's area, for the error of a position
 WEAK_BELOW = -0.1  # logit; weaker boxes fit more loosely, and get a noise of their own
@@ -23,27 +23,24 @@ WEAK_BELOW = -0.1  # logit; weaker boxes fit more loosely, and get a noise of th
 # Errors
 ERROR_FREEDOM = 4.0  # degrees of freedom of the Student-t errors; cut and covered boxes give heavy tails
 PLAIN_NOISE = (0.08, 0.04, 0.05)  # heights across, up and along the line of sight, until they are measured
-FEET_HIDDEN_NOISE = (0.08, 0.04, 0.1)  # heights; the same where the distance comes from the head alone
-FROM_ABOVE_NOISE = (0.1, 0.04, 0.1)  # heights; the same where a box shows no feet
+FOOTLESS_NOISE = (0.08, 0.04, 0.1)  # heights; the same where a box shows no feet, being cut, covered or from above
 PRIOR_STATURE_SPREAD = 0.06  # heights; as among adults, until it is measured
 CUT_NOISE = 0.15  # heights, added in the direction of a head or side that the image's border cuts off
 NOISE_WIDENING = 1.2  # factor; residuals understate errors, since only sightings that agree are matched
-POSITION_FLOOR = 0.035  # heights; an error of position that no fit removes
-HEIGHT_FLOOR = 0.006  # heights; the same of height
+ERROR_FLOOR = 0.02  # heights; an error of position or height that no fit removes
 UNPROVEN_ERROR = 0.18  # heights by which a calibration may be off, where the camera has matched no other yet
 UNPROVEN_HEIGHT_SHARE = 0.2  # share of that error in height, which depends less on the calibration
-PROVEN_AFTER = 1.0  # seconds of matches in a cell, which halve that variance
 
 # Grouping and fusion
-CROWDING = 0.058  # targets per square height, against which two positions are said to agree
+LEAST_CROWDING = 0.02  # rivals per square height, against which two positions agree where no camera misses a target
+CROWDING_PER_MISS = 4.0  # rivals for each missed neighbour, since boxes in a crowd are also partial or repeated
 PAIR_SHARE = 0.5  # share for which a pair of sightings counts, since a group has more pairs than evidence
 USUAL_SPEED = 0.8  # heights a second; it blurs sightings that were not taken at the same moment
 TWIN_COST = 2.0  # nats against two tracks being one target, if no camera saw both
 HOPELESS_AGREEMENT = -8.0  # nats; cues could not rescue positions that agree less
-PREDICTION_PRIOR = 0.7  # nats; a sighting is likelier to be a known target's than the crowd's density says
+PREDICTION_PRIOR = 2.0  # nats; a sighting is likelier to be a known target's than the density of rivals says
 SEEN_AROUND = 0.3  # seconds within which a camera counts as seeing a track, since it may miss a frame
 TRACK_REACH = 3  # time steps beyond its ends in which a track may take sightings, and so grow in each round
-CLUSTER_SWEEPS = 10  # sweeps of single moves; they have nearly always ended by then
 REWEIGHTINGS = 2  # rounds of the robust mean; a group has too few sightings for more to matter
 
 # Existence
@@ -54,21 +51,19 @@ SURE_ABOVE = 1.9  # nats from the other cameras, for a group to count in a camer
 STRAY_ABOVE = 0.3  # nats from the cameras that missed it, above which one camera's sighting starts no track
 STRAY_STATURE = 0.85  # heights; a shorter target may be the top of a nearer one, whose feet something hides
 MAX_DETECTION_RATE = 0.9  # share; any camera can be blocked, so a miss is never proof
-UNSEEN_SECONDS = 1.0  # seconds; a cell starts as if the camera had missed all for this long, as walls are not known
+PRIOR_SECONDS = 1.0  # seconds of evidence that a first guess is worth, such as that a wall hides a cell from a camera
+BODY_WIDTH = 0.25  # heights; as among adults
 CELL_SIZE = 1.2  # heights; about the width of what hides a target
 LEAST_EXISTENCE = -1.0  # nats for a group to extend a track; less than it needs to start one
 
 # Nodes
 CONFIDENCE_PER_NAT = 0.25  # logits for each nat of existence, which puts it on the scale of detectors' scores
-GROUND_LINK_PRIOR = 1.5  # nats; stands in for what the agreement of widths gives a box's links
 USUAL_ERRORS = (0.035, 0.035, 0.02)  # heights of x, y and height, at which a node's noise scale is 1
 LEAST_ERRORS = (0.02, 0.02, 0.0)  # heights; what all cameras get wrong alike
-HEIGHT_RANGE = (0.5, 1.5)  # heights; the height is the node's unit, so a wild one must not get through
 LOOK_RATE = 1.0  # independent looks a second, since a camera that misses a target goes on missing it
 ERROR_MEMORY = 0.25  # seconds for which a camera repeats its errors
 SIZE_LASTING = 0.6  # exponent; those errors widen the noise of heights less than that of positions
 PERIOD_SLACK = 1.2  # periods of the slowest camera that a track waits, with room for uneven stamps
-LONGEST_PERIOD = 1.0  # seconds; a slower camera is not waited for
 
 # Fitting
 CALIBRATION_ROUNDS = 3  # rounds of grouping and fitting before there are tracks, in which a bad calibration settles
@@ -77,7 +72,6 @@ FIT_ROUNDS = 3  # rounds of EM in one fit
 MAX_FITTED = 100_000  # sightings in an offline fit, which bounds the work
 SAMPLE_CAPACITY = 12_000  # sightings in an online fit, which bounds the work and the memory
 SAMPLE_SPACING = 0.2  # seconds between a camera's samples; nearer frames repeat each other
-LONGEST_SAMPLE = 0.5  # seconds that one sample may stand for, so that a silence adds no weight
 REFIT_SHARE = 0.2  # share of the sample that is new, at which it is fitted again
 MIN_STATURES = 3  # sightings of a camera before its scale is fitted, so that a median can drop one
 MIN_STATURE_SPREAD = 0.03  # heights; keeps the prior loose where all targets happen to be alike
@@ -85,8 +79,7 @@ BIAS_GRID = 4  # bumps along each side of a camera's bias field; a calibration's
 BIAS_RIDGE = 4.0  # seconds of matches that say "no bias"
 BIAS_PERCENTILES = (1, 99)  # percentiles of a camera's matched positions that its field spans, which leaves out strays
 MIN_BIAS_SPACING = 0.5  # heights; closer bumps would fit single targets
-CAMERA_NOISE_PRIOR = 50  # sightings that the whole rig's noise is worth in each camera's
-RIG_NOISE_PRIOR = 10  # sightings that the assumed noise is worth in the rig's
+NOISE_PRIOR = 25  # sightings that the assumed noise is worth in the rig's, and the rig's in each camera's
 
 # Diagnosis
 MIN_JUDGED = 50  # sightings of a camera before it is judged, so that a share means something

@@ -50,14 +50,13 @@ _GROUND = Tuning(
     noise_memory=4.0,  # the ground does not pan or zoom
     position_noise=0.7,  # nodes bring their own variances, so less is left to allow for
     size_noise=0.6,
-    manoeuvre_noise=0.55,
+    manoeuvre_noise=0.4,  # the fit also sees the jumps of wrongly grouped nodes
     resize_noise=0.02,  # a target's height does not change
-    link_prior=1.0,
+    link_prior=2.5,  # it also stands in for what the agreement of widths gives a box's links
     youth_cost=1.0,  # what several cameras agree on is seldom clutter
     move_margin=1.0,
     confirm_score=0.3,
     publish_score=2.0,
     min_hits=1,  # several cameras can prove a target in one time step
-    smoothing_noise=3.0,
 )
-GROUND = Tunings(_GROUND, _GROUND._replace(link_prior=2.5, **_OFFLINE))
+GROUND = Tunings(_GROUND, _GROUND._replace(link_prior=4.0, **_OFFLINE))
