@@ -97,22 +97,23 @@ def unnamed_ball_among_players(random):
 
 
 def low_scoring_class(random):
-    """After two seconds a dog, nearly as large as the people, joins them. It always scores about 0.4."""
-    people = players(random, kind="person")
+    """After two seconds a 22 px puck glides in among the players. It always scores about 0.4, and they 0.9."""
+    team = players(random, kind="player")
 
     def at(time):
-        return people(time) + [Thing(50, (600 + 260 * np.cos(0.5 * time), 610), (95, 70), -0.4, "dog")] * (time > 2)
+        return team(time) + [Thing(50, (600 + 380 * np.cos(0.55 * time), 610), (22, 22), -0.4, "puck")] * (time > 2)
 
-    return detect(random, at, 10, 20)
+    return detect(random, at, 10, 25)
 
 
 def low_scoring_size(random):
-    """Two people far away, a quarter as tall as the near ones, come in turn and always score about 0.45."""
+    """Two far people come in turn and always score about 0.45, hardly above false boxes of the near size."""
     near = players(random)
 
     def at(time):
         far = [Thing(50 + k, (200 + 520 * k + 16 * time, 600 + 25 * k), (9, 23), -0.2) for k in range(2)]
-        return near(time) + far[: int(time / 2)]
+        false = [Thing(CLUTTER, random.uniform(60, PICTURE - 60), (34, 90), -0.6) for _ in range(random.poisson(1))]
+        return near(time) + far[: int(time / 2)] + false
 
     return detect(random, at, 10, 20)
 
