@@ -15,9 +15,9 @@ from lp_tracker._settings.tuned.cues import (
     CHROMA_RANGE,
     JERSEY_REGION,
     PAPER_OVERLAP,
+    PLAIN_VIEW,
     STRIPE_BINS,
     STRIPES,
-    STRIPES_OVERLAP,
     STRIPES_REGION,
 )
 
@@ -90,7 +90,7 @@ def _jersey_color(patch: np.ndarray) -> FloatArray:
 
 
 _FEATURES = {
-    "stripes": _Feature(_striped_histogram, STRIPES * 3 * STRIPE_BINS, STRIPES_REGION, STRIPES_OVERLAP),
+    "stripes": _Feature(_striped_histogram, STRIPES * 3 * STRIPE_BINS, STRIPES_REGION, PLAIN_VIEW),
     "histogram": _Feature(_box_histogram, 3 * BOX_BINS, (0, 0, 1, 1), PAPER_OVERLAP),
     "jersey": _Feature(_jersey_color, 1, JERSEY_REGION, PAPER_OVERLAP),
 }

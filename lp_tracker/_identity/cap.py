@@ -13,7 +13,7 @@ from lp_tracker._identity.decision import shared_seconds
 from lp_tracker._identity.identities import NO_ONE, absorb
 from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.ways import travel_score, way_between
-from lp_tracker._settings.tuned.identity import CAP_OBJECTION, TOLD_WORTH
+from lp_tracker._settings.tuned.identity import OBJECTION, TOLD_WORTH
 
 
 @inner
@@ -28,7 +28,7 @@ def cap_score(labels: Labels, needy: int, holder: int) -> float:
     score = identity_score(votes, needy, votes, holder, False) + travel_score(labels.tracklets.graph, distance, seconds)
     has_shown = count_readings(votes.table, votes.summaries[holder])[2] > 0
     shows = count_readings(votes.table, votes.summaries[needy])[2] > 0
-    if (one.named and other.named) or score <= (0.0 if has_shown else CAP_OBJECTION) or (has_shown and not shows):
+    if (one.named and other.named) or score <= (0.0 if has_shown else -OBJECTION) or (has_shown and not shows):
         return -math.inf
     return score - math.log(1 + distance)
 

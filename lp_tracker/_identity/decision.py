@@ -13,9 +13,9 @@ from lp_tracker._identity.labels import Labels, slot_of
 from lp_tracker._identity.tracklets import Tracklets, around
 from lp_tracker._settings.tuned.identity import (
     ELIMINATION_SHARE,
-    FOUNDING_OBJECTION,
-    LEAST_CLAIM,
+    LEAST_SHARE,
     LINK_SHIFT,
+    OBJECTION,
 )
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
@@ -51,7 +51,7 @@ def _list_claims(labels: Labels, since: float, sure: float, loyalty: float, clai
                 is_own
                 or is_pinned
                 or share > needed
-                or (share > LEAST_CLAIM and _comes_along(tracklets, index, identity))
+                or (share > LEAST_SHARE and _comes_along(tracklets, index, identity))
             ):
                 claims[count].tracklet, claims[count].identity = index, identity
                 claims[count].doubt = -np.inf if is_pinned else -round(share, 5) - loyalty * is_own
@@ -85,7 +85,7 @@ def _is_contradicted(labels: Labels, index: int) -> bool:
     """Whether what a tracklet has shown speaks against the identity that it has."""
     own = labels.tracklets.records[index].identity
     slot = slot_of(labels, index, own)
-    return own < SHARED or slot == NONE or labels.shares[index, slot].cues < -FOUNDING_OBJECTION
+    return own < SHARED or slot == NONE or labels.shares[index, slot].cues < -OBJECTION
 
 
 @inner
@@ -108,7 +108,7 @@ def _newcomer_before(labels: Labels, index: int, since: float) -> int:
         )
         if weight <= most or not source.is_founder or shared_seconds(tracklets, index, source.identity, since) > 0:
             continue
-        if identity_score(tracklets.votes, index, labels.identities.votes, source.identity, True) > -FOUNDING_OBJECTION:
+        if identity_score(tracklets.votes, index, labels.identities.votes, source.identity, True) > -OBJECTION:
             best, most = source.identity, weight
     return best
 

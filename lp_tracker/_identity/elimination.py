@@ -6,7 +6,7 @@ from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.jit import kernel
 from lp_tracker._cues.votes import Votes, identity_score
 from lp_tracker._identity.labels import Labels
-from lp_tracker._settings.tuned.identity import CAP_OBJECTION, ELIMINATION_SHARE, UNREAD_VISITS, USUAL_PRESENCE
+from lp_tracker._settings.tuned.identity import ELIMINATION_SHARE, OBJECTION, UNREAD_VISITS, USUAL_PRESENCE
 
 
 def eliminations(labels: Labels) -> list[tuple[int, int]]:
@@ -20,7 +20,7 @@ def eliminations(labels: Labels) -> list[tuple[int, int]]:
     pairs = np.column_stack([np.repeat(unread, len(unseen)), np.tile(unseen, len(unread))])
     scores = np.empty(len(pairs))
     _score_pairs(identities.votes, pairs, scores)
-    fits = scores.reshape(len(unread), -1) > CAP_OBJECTION
+    fits = scores.reshape(len(unread), -1) > -OBJECTION
     seconds = fits * identities.present[unread, None]
     is_clear = (seconds > ELIMINATION_SHARE * seconds.sum(axis=0)) & (seconds > USUAL_PRESENCE)
     return pairs[(is_clear & (fits.sum(axis=1, keepdims=True) == 1)).ravel()].tolist()

@@ -17,9 +17,7 @@ from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.registry import Registry, is_capped
 from lp_tracker._settings.tuned.identity import (
     ATTENDANCE,
-    ENOUGH_VOTES,
     LEAST_SHARE,
-    LEAST_VOTES,
     LOOKUP_DECAY,
     LOOKUP_GROWTH,
     SHARED_TIME,
@@ -39,7 +37,7 @@ def forgettable(registry: Registry, until: float, limit: int, propagates: bool) 
     votes = np.empty(len(absent))
     _count_votes(registry.votes, absent, votes)
     is_known = (votes > 0) | (propagates & (registry.identities.present[absent] > USUAL_PRESENCE))
-    worth = np.log(votes.clip(LEAST_VOTES, ENOUGH_VOTES)) + (records["last"][absent] - until) / USEFUL_SECONDS
+    worth = np.log1p(votes) + (records["last"][absent] - until) / USEFUL_SECONDS
     worth[~is_known | (records["id"][absent] == 0)] = -np.inf
     ranked = np.argsort(-worth, kind="stable")
     return absent[ranked[min(limit, int(np.isfinite(worth).sum())) :]]

@@ -35,9 +35,9 @@ from lp_tracker._identity.ways import learn_ways, weigh_ways
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.identity import (
     ATTENDANCE,
+    DECIDING_SHARPNESS,
     LONGEST_TRACKLET,
     LOYALTY,
-    ONLINE_SHARPNESS,
     ONLINE_SWEEPS,
     REGULAR_PERIOD,
     RIVAL_SECONDS,
@@ -142,7 +142,7 @@ class Window:
     def _restart(self, propagates: bool) -> None:
         self._labels = Labels(Tracklets(self._graph), self._registry.identities)
         self._final_votes = Votes(self._graph.cues.table)
-        self._labels.sharpness = ONLINE_SHARPNESS
+        self._labels.sharpness = DECIDING_SHARPNESS
         self._propagates, self._first_unweighed, self._last_round = propagates, 0, -math.inf
         self._regulars = self._choose_regulars(0.0)
 

@@ -17,11 +17,11 @@ from lp_tracker._identity.pins import apply_pins
 from lp_tracker._identity.propagation import propagate
 from lp_tracker._identity.ways import learn_ways, weigh_ways
 from lp_tracker._settings.tuned.identity import (
-    ANNEALING,
     ANNEALING_ROUNDS,
+    DECIDING_SHARPNESS,
     FEW_MERGES,
     LEARNING_ROUNDS,
-    LEAST_CLAIM,
+    LEAST_SHARE,
     MERGING_ROUNDS,
     REGULAR_PERIOD,
     SWEEPS,
@@ -30,16 +30,17 @@ from lp_tracker._settings.tuned.identity import (
 
 def run_rounds(labels: Labels, rounds: int, merges: bool) -> None:
     """In the last, the labels are annealed, so that neighbours decide alike."""
+    annealing = DECIDING_SHARPNESS ** (1 / ANNEALING_ROUNDS)
     for left in reversed(range(rounds)):
         start_from_decisions(labels)
         if merges:
             _merge(labels)
         settle(labels)
         for _ in range(0 if left else ANNEALING_ROUNDS):
-            labels.sharpness *= ANNEALING
-            labels.tracklets.all["price"] *= ANNEALING
+            labels.sharpness *= annealing
+            labels.tracklets.all["price"] *= annealing
             propagate(labels, SWEEPS)
-        decide(labels, LEAST_CLAIM, 0.0)
+        decide(labels, LEAST_SHARE, 0.0)
 
 
 def start_from_decisions(labels: Labels) -> None:

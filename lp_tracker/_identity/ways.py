@@ -20,7 +20,6 @@ from lp_tracker._settings.tuned.identity import (
     OTHER_DISTANCES,
     PRIOR_WAYS,
     RETURN_DISTANCES,
-    RETURN_GAPS,
     TOP_SPEED,
     TOP_SPEED_DEVIATIONS,
     TRAVEL_COST,
@@ -80,8 +79,9 @@ def count_ways(labels: Labels, index: int, counts: FloatArray) -> None:
 
 def learn_ways(identities: Identities) -> None:
     """The log ratio of each bin's share among the returns to that among the other absent identities."""
+    even = np.full(WAY_BINS, 1 / WAY_BINS)
     counts = identities.ways.reshape(2, 2, -1) + PRIOR_WAYS * np.array(
-        [[RETURN_DISTANCES, RETURN_GAPS], [OTHER_DISTANCES, RETURN_GAPS]]
+        [[RETURN_DISTANCES, even], [OTHER_DISTANCES, even]]
     )
     shares = counts / counts.sum(axis=2, keepdims=True)
     identities.way_weights[:] = np.log(shares[0] / shares[1]).ravel()

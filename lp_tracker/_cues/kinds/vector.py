@@ -27,7 +27,6 @@ from lp_tracker._settings.tuned.cues import (
     ROBUST_SAMPLES,
     SCATTER_FLOOR,
     STRONG_SEPARATION,
-    STRONGEST_VECTOR,
     SUMMARY_VECTOR_LIMITS,
     VECTOR_LIMITS,
     VECTOR_WEIGHT,
@@ -122,7 +121,7 @@ class Vector(Kind):
             return 0.0
         ratio = min(spec.slope * (spec.midpoint - _log_distance(spec, first, second)), spec.separation**2 / 2)
         ratio = max(ratio, SUMMARY_VECTOR_LIMITS[0]) if ratio < 0 else max(ratio - LOOK_ALIKE_MARGIN, 0.0)
-        return min(votes, 1.0) * min(ratio, STRONGEST_VECTOR)
+        return min(votes, 1.0) * min(ratio, SUMMARY_VECTOR_LIMITS[1])
 
     @staticmethod
     def compare(spec: Record, vocabulary: Vocabulary, relation: int, reading: FloatArray, summary: FloatArray) -> None:

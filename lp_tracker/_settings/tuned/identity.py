@@ -36,30 +36,28 @@ USUAL_PRESENCE = 3.0  # seconds; what was seen for much less is likely clutter, 
 LEAST_PRESENCE = 0.3  # seconds that are added, so that it still may
 
 # Founding, merging and deciding
-FOUNDING_OBJECTION = 2.0  # nats of cue evidence that keep a stranger from following the one before
+OBJECTION = 1.0  # nats of cue evidence against an identity that rule out a guess at it
+DECIDING_SHARPNESS = 2.0  # factor on all logarithms when labels are decided, so that neighbours decide alike
 NAMING_SCORE = 1.5  # nats of cue evidence that count as being named, and not just as being alike
 SHARED_TIME = 0.15  # share of the smaller's time that duplicates may both hold, through wrong links
 TWIN_SCORE = 4.0  # nats; a number with its team says more for one target, a short number alone says less
 NAMESAKES = 6  # identities that each is compared with: the largest with a near text, or the nearest by a vector
 NEIGHBOURS_IN_TIME = 500  # identities on each side among which those are sought, so that the work grows linearly
-LEAST_CLAIM = 0.02  # share under which an identity is not even a last resort
 ELIMINATION_SHARE = 0.6  # share at which a roster's entry that has not been seen is given
 UNREAD_VISITS = 0.2  # share of its visits that strays may tell, for an identity to count as never read
 TOLD_WORTH = 2.0  # factor on the seconds of an identity that has been read, in the race for the ids under a cap
-CAP_OBJECTION = -1.0  # nats; under a cap, an identity is not reused against stronger cue evidence
 
 # The ways by which targets return
 TOP_SPEED = 6.0  # units a second; a sprint
 TOP_SPEED_DEVIATIONS = 4  # times the fitted speed, where that is more
 TRAVEL_SLACK = 2.0  # units, for the error of both positions
 TRAVEL_COST = 5.0  # nats for each unit that is out of reach
-WAY_BINS = 4  # bins of each histogram of the ways by which targets return
-DISTANCE_BINS = (0.75, 2.0, 5.0)  # units between those of the distance
-GAP_BINS = (3.0, 12.0, 40.0)  # seconds between those of the gap
+DISTANCE_BINS = (0.75, 2.0, 5.0)  # units between the bins of the distance from where a target left
+GAP_BINS = (3.0, 12.0, 40.0)  # seconds between as many bins of the gap, which says nothing until it is measured
 RETURN_DISTANCES = (0.3, 0.3, 0.2, 0.2)  # shares of returns, until measured: most are near where the target left
 OTHER_DISTANCES = (0.1, 0.15, 0.3, 0.45)  # the same shares for the other absent identities
-RETURN_GAPS = (0.25, 0.25, 0.25, 0.25)  # shares for both, so that a gap says nothing until it is measured
-PRIOR_WAYS = 10.0  # returns that these are worth
+WAY_BINS = len(RETURN_DISTANCES)
+PRIOR_WAYS = 10.0  # returns that the shares are worth
 
 # Offline
 FOUNDING_ROUNDS = 5  # rounds of founding and merging identities
@@ -69,13 +67,11 @@ MERGING_ROUNDS = 2  # rounds of merges in each, since the first ones show how of
 FEW_MERGES = 0.01  # share of the identities; so few merges change too little for another such round
 LEARNING_ROUNDS = 2  # rounds of propagating and learning in each
 SWEEPS = 5  # sweeps each way in each of those
-ANNEALING_ROUNDS = 3  # rounds that sharpen the labels, so that neighbours decide alike
-ANNEALING = 1.3  # factor on all logarithms in each
+ANNEALING_ROUNDS = 3  # rounds over which the sharpness rises
 
 # Online
 ROUND_INTERVAL = 0.33  # seconds between two rounds, unless one cannot wait
 ONLINE_SWEEPS = 2  # sweeps each way in a round
-ONLINE_SHARPNESS = 2.0  # factor on all logarithms, in place of annealing
 RIVAL_SECONDS = 0.3  # seconds for which a node's rivals are weighed again, as their tails grow
 SURE_SHARE = 0.5  # share at which a track is given an identity from elsewhere, since a robot acts on it
 LOYALTY = 0.3  # share by which another identity must lead the one that was published
@@ -83,8 +79,6 @@ LOOKUP_GROWTH = 1.3  # factor by which an identity's votes grow between two look
 LOOKUP_DECAY = 0.97  # factor on those votes in each round, so that it is also looked up every few seconds
 ATTENDANCE = 512  # bursts for which it is remembered who was seen together, and so is not one
 USEFUL_SECONDS = 600.0  # seconds of absence that cost a gallery entry as much as an e-fold fewer votes
-LEAST_VOTES = 0.3  # votes that an entry with none is worth, since elimination may need it
-ENOUGH_VOTES = 10.0  # votes; more make an entry no more useful
 
 # Confidences and doubts
 ASSESSED_SHARPNESS = 1.1  # factor on all logarithms that makes the shares match how often an id is right
