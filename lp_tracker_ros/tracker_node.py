@@ -36,7 +36,8 @@ class TrackerNode(Node):
         super().__init__(NAME, automatically_declare_parameters_from_overrides=True)
         values = declare(self, {**NODE_SETTINGS, **TRACKER_SETTINGS}, changeable=TRACKER_SETTINGS)
         self._settings = NodeSettings(**{name: values[name] for name in NODE_SETTINGS})
-        config = Config(**{name: values[name] for name in TRACKER_SETTINGS})
+        changed = {name: values[name] for name, setting in TRACKER_SETTINGS.items() if values[name] != setting.default}
+        config = Config(**changed)  # a declared parameter always has a value, but `max_gap` may have to stay unset
         topics.check_tokens(self._settings.categorical_cues + self._settings.vector_cues, "cues")
         self._calibration = Calibration(self._settings)
         typestore()

@@ -18,7 +18,7 @@ from lp_tracker._data.readings import Cue
 from lp_tracker._data.results import Progress
 from lp_tracker._geometry.base import Geometry
 from lp_tracker._settings.config import Config
-from lp_tracker._settings.tuned.rows import KEEP_ALL, Tunings
+from lp_tracker._settings.tuned.rows import Tunings
 
 
 class AutoAssociator:
@@ -62,5 +62,6 @@ class AutoAssociator:
         return None
 
     def fitted(self, graph: TrackGraph) -> dict[str, float]:
-        of_scores = graph.scores.fitted() if graph.tuning.least_confidence > KEEP_ALL else {}
-        return of_scores | graph.motion.fitted() | graph.camera.fitted() | graph.cues.table.fitted()
+        of_scores = graph.scores.fitted() | graph.calibration.fitted(graph.groups) if graph.rates_scores else {}
+        of_motion = graph.geometry.fitted() | graph.motion.fitted(graph.groups) | graph.camera.fitted()
+        return of_scores | of_motion | graph.cues.table.fitted()

@@ -1,19 +1,18 @@
-"""Which chains are tracks, and not clutter. A track score is Σ (confidence − neutral) over a chain's nodes."""
+"""Which chains are tracks, and not clutter. A track score is Σ (confidence − that of a birth) over a chain's nodes."""
 
 import numpy as np
 
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import BoolArray, IntArray, Record
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record
 from lp_tracker._base.jit import inner
-from lp_tracker._data.chains import NONE
+from lp_tracker._data.chains import NONE, POSITION_AXES
 from lp_tracker._settings.tuned.association import (
-    NEUTRAL_CONFIDENCE,
+    BIRTH_CONFIDENCE,
     SCORED_HITS,
     SHORT_RECORDING_SHARE,
-    SLOW_CONFIRMATION,
     WEAK_CONFIDENCE,
 )
-from lp_tracker._settings.tuned.timing import TIME_SLACK
+from lp_tracker._settings.tuned.motion import PROVEN_HITS
 
 _ROUNDING = 1e-3  # logits
 
@@ -23,22 +22,34 @@ def confirmed_chains(graph: TrackGraph, chains: IntArray) -> BoolArray:
     frames, interval = graph.chains.frames[: graph.chains.frame_count], graph.motion.interval
     frame_count = int((frames["last"] > frames["first"]).sum())
     confidences = graph.chains.nodes["confidence"][: len(chains)]
-    scores = np.bincount(chains, np.subtract(confidences, NEUTRAL_CONFIDENCE, dtype=np.float64))
+    scores = np.bincount(chains, np.subtract(confidences, BIRTH_CONFIDENCE, dtype=np.float64))
     needed = min(graph.tuning.confirm_score / interval, SHORT_RECORDING_SHARE * frame_count) if interval else 0
-    return (scores > needed + _ROUNDING) & (np.bincount(chains) >= min(2, frame_count))
+    lengths = np.bincount(chains)
+    scores *= 1 + _travels(graph, chains) * (lengths >= PROVEN_HITS)  # clutter does not travel steadily
+    return (scores > needed + _ROUNDING) & (lengths >= min(2, frame_count))
+
+
+def _travels(graph: TrackGraph, chains: IntArray) -> FloatArray:
+    """By chain, the units from its first detection to its last, in the picture."""
+    links, nodes = graph.chains.links[: len(chains)], graph.chains.nodes
+    firsts, lasts = np.flatnonzero(links["previous"] == NONE), np.flatnonzero(links["next"] == NONE)
+    lasts = lasts[np.argsort(chains[lasts])]
+    start, end = (
+        nodes["measurement"][ends, :POSITION_AXES] + graph.chains.frames["shift"][nodes["frame"][ends]]
+        for ends in (firsts, lasts)
+    )
+    return np.linalg.norm(end - start, axis=1) / graph.motion.states["unit"][lasts]
 
 
 @inner
 def is_confirmed(graph: TrackGraph, node: int) -> bool:
     """Online, whether the chain up to `node` has shown enough."""
     links, hits, score = graph.chains.links, 0, 0.0
-    oldest = time = links[node].time
     while node != NONE and hits < SCORED_HITS:
-        hits, oldest = hits + 1, links[node].time
-        score += graph.chains.nodes[node].confidence - NEUTRAL_CONFIDENCE
+        hits += 1
+        score += graph.chains.nodes[node].confidence - BIRTH_CONFIDENCE
         node = links[node].previous
-    slow = time - oldest > SLOW_CONFIRMATION + TIME_SLACK and graph.motion.interval > SLOW_CONFIRMATION / 2
-    return score > graph.tuning.publish_score and (hits >= graph.tuning.min_hits or slow)
+    return score > graph.tuning.publish_score and hits >= graph.tuning.min_hits
 
 
 @inner

@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from lp_tracker._association.calibration import calibrate, learn_calibration
 from lp_tracker._association.gating import find_candidates, update_track_ends
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._association.moves.assignment import assign, unassign
 from lp_tracker._association.moves.tail_swap import make_swaps, propose_swaps
-from lp_tracker._association.recovery import find_camera_jump, learn_from_outcome, links_faltered
+from lp_tracker._association.recovery import are_new, find_camera_jump, learn_usual_link_score, links_faltered
 from lp_tracker._base.arrays import IntArray, Record
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._cues.along_tracks import learn_cue, summarise
 from lp_tracker._data.chains import NONE, Chains, X, Y, attach, first_node_since
 from lp_tracker._motion.camera import compensate, shift_frame, step_variance
 from lp_tracker._motion.kalman import filter_node
+from lp_tracker._motion.modes import longest_gap
 from lp_tracker._motion.noise import learn_interval, learn_noise
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
@@ -36,17 +38,25 @@ def _advance(graph: TrackGraph, last_frame: int, given: IntArray) -> None:
     for index in range(search.frames_stepped, last_frame):
         frame = chains.frames[index]
         if search.learning and index > 0:
+            frame.warp, frame.pivots = chains.frames[index - 1].warp, chains.frames[index - 1].pivots
             shift_frame(chains, frame, chains.frames[index - 1].shift[X], chains.frames[index - 1].shift[Y])
         if frame.last == frame.first:
             continue
         if search.learning:
             learn_interval(graph.motion, frame.time)
         update_track_ends(graph, frame.time, 0, 0)
+        is_calibrating = search.learning and graph.rates_scores
+        if is_calibrating:
+            calibrate(graph.calibration, chains.nodes, frame.first, frame.last)
         _associate(graph, frame, given)
+        if is_calibrating:
+            learn_calibration(graph.calibration, graph.geometry, chains, frame)
         _update_tracks(graph, frame)
         first = frame.first
         if _revise(graph, index):  # moves make and take ends anywhere in the window
-            search.end_count, first = 0, first_node_since(chains, index, frame.time - graph.max_gap)
+            first = first_node_since(chains, index, frame.time - graph.window - longest_gap(graph.motion))
+            while search.end_count and search.track_ends[search.end_count - 1] >= first:
+                search.end_count -= 1
         update_track_ends(graph, frame.time + TIME_SLACK, first, frame.last)
     search.frames_stepped = last_frame
 
@@ -66,6 +76,9 @@ def _associate(graph: TrackGraph, frame: Record, given: IntArray) -> None:
         jump_x, jump_y = find_camera_jump(graph, frame) if may_jump and links_faltered(graph, frame) else (0.0, 0.0)
         may_jump = False
         if jump_x != 0 or jump_y != 0:
+            if are_new(graph, frame):
+                _assign_by_step(graph, frame, jump_x, jump_y)
+                break
             shift_frame(chains, frame, jump_x, jump_y)
         elif camera_unknown and compensate(camera, graph.motion, chains, frame):
             camera_unknown = False
@@ -73,7 +86,19 @@ def _associate(graph: TrackGraph, frame: Record, given: IntArray) -> None:
             break
         unassign(chains.links, frame.first, frame.last)
     if graph.search.learning:
-        learn_from_outcome(graph, frame)
+        learn_usual_link_score(graph, frame)
+
+
+@inner
+def _assign_by_step(graph: TrackGraph, frame: Record, step_x: float, step_y: float) -> None:
+    """Link as if the camera had taken a step, but leave it to the tracks, whose velocity it becomes."""
+    chains = graph.chains
+    unassign(chains.links, frame.first, frame.last)
+    for sign in (1.0, -1.0):
+        shift_frame(chains, frame, sign * step_x, sign * step_y)
+        find_candidates(graph, frame, 0.0, 0.0)
+        if sign > 0:
+            assign(chains.links, frame.first, frame.last)
 
 
 @inner

@@ -9,6 +9,7 @@ from lp_tracker._cues.along_tracks import ensure_suffix, resummarise_around
 from lp_tracker._cues.summaries import brief_score, is_brief, match_score
 from lp_tracker._data.chains import NONE, note_changed
 from lp_tracker._motion.kalman import filter_node, step, step_from
+from lp_tracker._motion.modes import patience
 from lp_tracker._settings.tuned.association import (
     CALM_CHANGE,
     CALM_NODES,
@@ -17,7 +18,7 @@ from lp_tracker._settings.tuned.association import (
     MARKED_BEFORE,
     SURE_MOTION,
 )
-from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
+from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 FORBIDDEN = -1e6  # nats
 
@@ -98,11 +99,12 @@ def rescore(graph: TrackGraph, tail: int) -> float:
 def _motion_gain(graph: TrackGraph, predecessor: int, node: int, rest: int) -> float:
     """Refilter `node` and the chain from `rest` on behind `predecessor`, until the filter has forgotten the change."""
     motion, chains, links, search = graph.motion, graph.chains, graph.chains.links, graph.search
-    time, longest = links[node].time, longest_gap(graph) + TIME_SLACK
-    if predecessor != NONE and time - links[predecessor].time > longest:
-        return FORBIDDEN
-    if rest != NONE and links[rest].time - time > longest:
-        return FORBIDDEN
+    for earlier, later in ((predecessor, node), (node, rest)):
+        if (
+            NONE not in (earlier, later)
+            and links[later].time - links[earlier].time > patience(motion, motion.states[earlier]) + TIME_SLACK
+        ):
+            return FORBIDDEN
     moved, present, calm = search.moved[0], search.present[0], 0
     gain = step_from(motion, chains, predecessor, node, moved)
     # While the noise is still being fitted, stored scores are out of date, so the present chain is refiltered too.
@@ -115,12 +117,6 @@ def _motion_gain(graph: TrackGraph, predecessor: int, node: int, rest: int) -> f
         calm = calm + 1 if abs(change) < CALM_CHANGE else 0
         rest = link.next
     return gain
-
-
-@inner
-def longest_gap(graph: TrackGraph) -> float:
-    """Seconds that a link may span."""
-    return max(graph.max_gap, ONE_MISS * graph.motion.interval)
 
 
 @inner

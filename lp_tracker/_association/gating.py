@@ -7,18 +7,20 @@ from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inlined, inner
 from lp_tracker._cues.summaries import match_score
 from lp_tracker._data.chains import NONE, X, Y, first_right_of
-from lp_tracker._motion.kalman import link_score, predict
+from lp_tracker._motion.kalman import predict
 from lp_tracker._motion.model import Motion
+from lp_tracker._motion.modes import link_score, longest_gap, patience, turn_variance
+from lp_tracker._motion.warp import follow_camera
 from lp_tracker._settings.tuned.association import (
     BIRTH_CONFIDENCE,
     CANDIDATES,
     GATE_DEVIATIONS,
-    GATED_BIRTH_SCALE,
     LEAST_GATE,
     LEAST_LINK_SCORE,
-    TENTATIVE_HITS,
-    USUAL_NOISE_SCALE,
+    TURN_GATE,
+    VOUCHED_CONFIDENCE,
 )
+from lp_tracker._settings.tuned.motion import PROVEN_HITS
 from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
 
 
@@ -31,9 +33,12 @@ def may_precede(graph: TrackGraph, end: int, time: float) -> bool:
         return False
     if link.previous == NONE and link.next == NONE and graph.chains.nodes[end].confidence < BIRTH_CONFIDENCE:
         return False
-    is_tentative = graph.motion.states[end].hits <= TENTATIVE_HITS
-    patience = min(graph.tuning.tentative_gap, graph.max_gap) if is_tentative else graph.max_gap
-    return time - link.time < max(patience, ONE_MISS * graph.motion.interval) + TIME_SLACK
+    motion, state = graph.motion, graph.motion.states[end]
+    wait = patience(motion, state)
+    # A tentative track may be clutter.
+    if state.hits == 1 or (state.hits < PROVEN_HITS and graph.chains.nodes[end].confidence < VOUCHED_CONFIDENCE):
+        wait = min(wait, max(graph.tuning.tentative_gap, ONE_MISS * motion.interval))
+    return time - link.time < wait + TIME_SLACK
 
 
 @inner
@@ -59,10 +64,15 @@ def find_candidates(graph: TrackGraph, frame: Record, camera_x: float, camera_y:
     for index in range(graph.search.end_count):
         end = graph.search.track_ends[index]
         predict(motion, motion.states[end], frame.time, predicted)
+        follow_camera(motion, predicted, nodes[frame.first].frame + 0)
         predicted.variance[X] += camera_x / predicted.unit**2
         predicted.variance[Y] += camera_y / predicted.unit**2
         x, y, gap = predicted.mean[X], predicted.mean[Y], frame.time - links[end].time
-        gate_x, gate_y = _gate(motion, predicted, X), 2 * _gate(motion, predicted, Y)
+        reach = _turn_gate(predicted, nodes[end], gap)
+        gate_x, gate_y = max(_gate(motion, predicted, X), reach), max(2 * _gate(motion, predicted, Y), reach)
+        if gap > longest_gap(motion) + TIME_SLACK:  # only where it rested
+            x, y = x - predicted.strayed[X] * predicted.unit, y - predicted.strayed[Y] * predicted.unit
+            gate_x = gate_y = LEAST_GATE * predicted.unit
         for position in range(first_right_of(graph.chains, frame, x - gate_x), frame.last):
             node = nodes[position]
             if node.measurement[X] > x + gate_x:
@@ -78,9 +88,18 @@ def find_candidates(graph: TrackGraph, frame: Record, camera_x: float, camera_y:
 @inner
 def _gate(motion: Motion, predicted: Record, axis: int) -> float:
     """√(g²·S + least²), in the input's unit, for g deviations of an innovation whose variance is S."""
-    variance = predicted.variance[axis] + USUAL_NOISE_SCALE * motion.measurement_variance[axis]
-    variance *= max(motion.birth_scale / GATED_BIRTH_SCALE, 1.0) ** 2 if predicted.hits == 1 else 1.0
+    variance = predicted.variance[axis] + motion.measurement_variance[axis]
     return predicted.unit * math.sqrt(GATE_DEVIATIONS**2 * variance + LEAST_GATE**2)
+
+
+@inner
+def _turn_gate(predicted: Record, end: Record, gap: float) -> float:
+    """The reach of a turn or a first step, in the input's unit: as far as its link prior can pay for."""
+    room = math.exp(end.link_prior)
+    variance = (
+        room * math.sqrt(end.rarity) if predicted.hits == 1 else min(room * end.rarity, turn_variance(predicted, gap))
+    )
+    return TURN_GATE * predicted.unit * math.sqrt(variance)
 
 
 @inner

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from lp_tracker._association.calibration import Calibration
 from lp_tracker._association.confidence import ScoreModel
 from lp_tracker._association.nodes import append_frames
 from lp_tracker._association.search import Search
@@ -14,6 +15,7 @@ from lp_tracker._cues.model import Cues
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.batch import NodeBatch
 from lp_tracker._data.chains import Chains
+from lp_tracker._data.groups import NO_CLASSES, Groups
 from lp_tracker._data.pins import is_named
 from lp_tracker._data.readings import PIN_CUE, Cue
 from lp_tracker._geometry.base import Geometry
@@ -22,7 +24,7 @@ from lp_tracker._motion.kalman import refilter
 from lp_tracker._motion.model import Motion
 from lp_tracker._motion.noise import derive_noise
 from lp_tracker._settings.config import Config
-from lp_tracker._settings.tuned.rows import Tuning, Tunings
+from lp_tracker._settings.tuned.rows import KEEP_ALL, Tuning, Tunings
 
 _NO_PINS = np.empty(0, bool)
 
@@ -36,18 +38,23 @@ class TrackGraph(Struct):
     camera: CameraMotion
     cues: Cues
     scores: ScoreModel
+    groups: Groups
+    calibration: Calibration
     search: Search
     tuning: Tuning  # the row in use
+    rates_scores: bool  # or else its Source says how far each node can be believed
     max_gap: float  # seconds across which motion may link nodes
     window: float  # seconds in which a step may change earlier links
 
     def __init__(self, geometry: Geometry, tunings: Tunings, config: Config, table: CueTable) -> None:
         self.geometry, self.tunings, self.tuning = geometry, tunings, tunings.online
-        self.chains, self.motion = Chains(geometry.node_type()), Motion(geometry, self.tuning)
+        self.chains, self.groups, self.calibration = Chains(geometry.node_type()), Groups(), Calibration()
+        self.motion = Motion(geometry, self.tuning, self.chains, config.max_gap)
         derive_noise(self.motion)
         self.camera = CameraMotion(self.motion, config.camera_motion and geometry.in_image)
         self.cues, self.scores, self.search = Cues(table, self.tuning), ScoreModel(), Search(self.motion)
         self.max_gap, self.window = config.max_gap, config.window
+        self.rates_scores = self.tuning.least_confidence > KEEP_ALL
 
     def tune(self, tuning: Tuning) -> None:
         self.tuning = self.motion.tuning = self.cues.tuning = tuning
@@ -67,9 +74,8 @@ class TrackGraph(Struct):
         if not chains.has_room(len(order), len(times)):
             self.reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
         is_pinned = _NO_PINS if PIN_CUE not in cues else is_named(cues[PIN_CUE])
-        new = slice(
-            chains.node_count, append_frames(self, times, numbers, starts, order, coordinates, scores, is_pinned)
-        )
+        classes, first = self.groups.classes_of(cues) if cues else NO_CLASSES, chains.node_count
+        new = slice(first, append_frames(self, times, numbers, starts, order, coordinates, scores, classes, is_pinned))
         if self.cues.table.width:
             self.cues.clear(new)
             self.cues.read(new, chains.nodes["row"][new], cues, summaries)
@@ -95,6 +101,13 @@ class TrackGraph(Struct):
         if self.cues.width:
             resummarise(self.cues, self.chains, first)
 
+    def longest_wait(self) -> float:
+        """Seconds for which the oldest track that may still go on has been unseen."""
+        chains, search = self.chains, self.search
+        if not search.end_count:
+            return 0.0
+        return float(chains.frames["time"][chains.frame_count - 1] - chains.links["time"][search.track_ends[0]])
+
     def forget(self, time: float) -> int:
         """Drop the frames before `time`, but never the last two, and return how many nodes went."""
         chains, used = self.chains, self.chains.node_count
@@ -102,7 +115,7 @@ class TrackGraph(Struct):
         if frames <= 0:
             return 0
         nodes = chains.forget(frames)
-        self.motion.forget(nodes, used)
+        self.motion.forget(frames, nodes, used)
         self.cues.forget(nodes, used)
         self.search.forget(frames, nodes)
         if 4 * chains.node_count > 3 * len(chains.nodes) or 4 * chains.frame_count > 3 * len(chains.frames):

@@ -5,23 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lp_tracker._association.confidence import (
-    ScoreModel,
-    confidence_of,
-    is_arguable,
-    learn_scores,
-    learn_steadiness,
-    vouched,
-)
+from lp_tracker._association.calibration import weakness_prior
+from lp_tracker._association.confidence import confidence_of, is_arguable, learn_scores
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._data.chains import open_frame, open_node
+from lp_tracker._data.groups import group_of, octaves_of
 from lp_tracker._settings.tuned.association import (
     MAX_CONFIDENCE,
     OVERLAP_NOISE,
+    RARITY_WEIGHT,
+    USUAL_CROWD,
     WEAK_CONFIDENCE,
     WEAK_NOISE,
-    WEAK_SLOPE,
 )
 
 if TYPE_CHECKING:
@@ -37,11 +33,12 @@ def append_frames(
     order: IntArray,
     coordinates: np.ndarray,
     scores: FloatArray,
+    classes: IntArray,
     is_pinned: BoolArray,
 ) -> int:
     """Append the frames of a `NodeBatch`, without the rows that are too weak, and count all nodes.
 
-    A weak row that is pinned as a target becomes as sure as any can be. `is_pinned` may be empty.
+    A weak row that is pinned as a target becomes as sure as any can be. `classes` and `is_pinned` may be empty.
     """
     chains, model = graph.chains, graph.scores
     learn_scores(model, scores, order)
@@ -57,21 +54,37 @@ def append_frames(
                 node.row, node.score, node.confidence = row, scores[row], confidence
                 node.miss_cost, node.overlap, node.process_scale = 0.0, 0.0, 1.0
                 graph.geometry.measure(coordinates, node, frame.time)
-        graph.geometry.find_overlaps(coordinates, chains, frame)
-        if chains.frame_count > 1:
-            learn_steadiness(model, graph.geometry, chains.nodes, frame, chains.frames[chains.frame_count - 2])
+                octaves = octaves_of(graph.groups, graph.geometry.log_unit(node.measurement))
+                node.group, node.raw_confidence = group_of(classes[row] if len(classes) else 0, octaves), confidence
+        graph.geometry.survey(coordinates, chains, frame)
+        _find_rarities(graph, frame)
         for position in range(frame.first, frame.last):
-            _weigh(model, chains.nodes[position])
+            _weigh(chains.nodes[position])
             graph.geometry.weigh(coordinates, chains.nodes[position])
     return chains.node_count
 
 
 @inner
-def _weigh(model: ScoreModel, node: Record) -> None:
-    """With confidence c: link prior = log σ(slope·(c − weak)); noise scale = ((1 + a·max(−c, 0))·(1 + b·overlap))²."""
-    if is_arguable(model, node.score):
-        node.confidence = vouched(model, node.confidence)
-    node.link_prior = -math.log(1 + math.exp(WEAK_SLOPE * (WEAK_CONFIDENCE - node.confidence)))
+def _weigh(node: Record) -> None:
+    """With confidence c: noise scale = ((1 + a·max(−c, 0))·(1 + b·overlap))². What is rare is seldom mistaken."""
+    node.rarity_prior = RARITY_WEIGHT * math.log(max(USUAL_CROWD * node.rarity, 1.0))
+    node.link_prior = weakness_prior(node.confidence) + node.rarity_prior
     widening = (1 + WEAK_NOISE * max(0.0, -node.confidence)) * (1 + OVERLAP_NOISE * node.overlap)
     for axis in range(len(node.noise_scale)):
         node.noise_scale[axis] = widening**2
+
+
+@inner
+def _find_rarities(graph: "TrackGraph", frame: Record) -> None:
+    """1 / √(n·m), where the frame has n nodes, and m of about a node's size."""
+    nodes, counts = graph.chains.nodes, graph.groups.counts
+    for index in range(len(counts)):
+        counts[index] = 0
+    for is_counted in (False, True):
+        for index in range(frame.first, frame.last):
+            size = math.floor(2 * octaves_of(graph.groups, graph.geometry.log_unit(nodes[index].measurement)) + 0.5)
+            if is_counted:
+                like = counts[(size - 1) % len(counts)] + counts[size % len(counts)] + counts[(size + 1) % len(counts)]
+                nodes[index].rarity = 1 / math.sqrt(like * (frame.last - frame.first))
+            else:
+                counts[size % len(counts)] += 1

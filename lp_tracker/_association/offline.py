@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lp_tracker._association.calibration import recalibrate
 from lp_tracker._association.confirmation import confirmed_chains
 from lp_tracker._association.descent import descend_links
 from lp_tracker._association.forward import advance, rewind
@@ -15,7 +16,6 @@ from lp_tracker._settings.tuned.association import (
     BIRTH_EDGE,
     BIRTH_RATE_WEIGHT,
     LEAST_BIRTH_SECONDS,
-    PRIOR_TRACK_SECONDS,
     USUAL_BIRTH_RATE,
     WEAKEST_LINKS,
 )
@@ -37,6 +37,8 @@ def fitting_pass(graph: TrackGraph, progress: Progress, *given: IntArray) -> Non
 def improve_links(graph: TrackGraph, progress: Progress) -> None:
     """Raise the total score of the fitting pass's links."""
     chains, (online, offline) = graph.chains, graph.tunings
+    if graph.rates_scores:
+        recalibrate(graph.calibration, chains.nodes, 0, chains.node_count)
     chains.nodes["link_prior"] += _birth_prior(graph)
     first = chains.predecessors()
     graph.tune(online._replace(link_prior=offline.link_prior))
@@ -66,7 +68,8 @@ def _birth_prior(graph: TrackGraph) -> float:
     lengths, linked = np.bincount(chains), links["previous"] != NONE
     kept = confirmed_chains(graph, chains) & (lengths * interval > LEAST_BIRTH_SECONDS)
     births = (links["time"][~linked][kept] > links["time"][0] + BIRTH_EDGE + _ROUNDING).sum()
-    rate = (births + 1) / (lengths[kept].sum() * interval + PRIOR_TRACK_SECONDS)
+    # One birth in its usual time is assumed, so that a short input keeps the usual rate.
+    rate = (births + 1) / (lengths[kept].sum() * interval + 1 / USUAL_BIRTH_RATE)
     scores = links["score"][kept[chains] & linked].astype(float) - graph.tuning.link_prior
     scores += graph.tunings.offline.link_prior
     bearable = max(np.quantile(scores, WEAKEST_LINKS), 0.0) if len(scores) else 0.0

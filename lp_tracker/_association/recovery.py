@@ -1,4 +1,4 @@
-"""Finding the targets again when most links fail: the camera has jumped, or they are faster than thought."""
+"""Finding the targets again when most links fail: the camera has jumped, or new targets all move alike."""
 
 import math
 
@@ -6,18 +6,19 @@ from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inner
 from lp_tracker._data.chains import NONE, X, Y, candidate_score, first_right_of
-from lp_tracker._motion.kalman import link_score, predict
-from lp_tracker._motion.noise import learn_birth_scale
+from lp_tracker._motion.kalman import predict
+from lp_tracker._motion.modes import is_at_rest, link_score
+from lp_tracker._motion.warp import follow_camera
 from lp_tracker._settings.tuned.association import (
     BIRTH_CONFIDENCE,
     FALTERING,
     JUMP_COST,
     JUMP_GAIN,
+    JUMP_QUORUM,
     JUMP_SCOUTS,
     JUMP_SIZE_TOLERANCE,
     JUMP_WITNESSES,
     LINK_SCORE_MEMORY,
-    LOST_SHARE,
 )
 from lp_tracker._settings.tuned.timing import NEXT_FRAME
 
@@ -31,40 +32,76 @@ def links_faltered(graph: TrackGraph, frame: Record) -> bool:
 
 @inner
 def find_camera_jump(graph: TrackGraph, frame: Record) -> tuple[float, float]:
-    """The common shift that explains the frame much better than none does, or else zeros."""
-    search, geometry, count = graph.search, graph.geometry, 0
-    for index in range(search.end_count - 1, -1, -max(search.end_count // (2 * JUMP_WITNESSES), 1)):
-        end = search.track_ends[index]
-        if count < JUMP_WITNESSES and _is_recent(graph, end, frame.time):
-            predict(graph.motion, graph.motion.states[end], frame.time, search.witnesses[count])
-            count += 1
-    best_x, best_y, most = 0.0, 0.0, JUMP_GAIN * _jump_score(graph, frame, count, 0.0, 0.0) + JUMP_COST
-    for scout in range(0, count, max(count // JUMP_SCOUTS, 1)):
-        for node in range(frame.first, frame.last):
-            measured, expected = graph.chains.nodes[node].measurement, search.witnesses[scout].mean
-            if abs(geometry.log_unit(measured) - geometry.log_unit(expected)) < JUMP_SIZE_TOLERANCE:
+    """The common shift that explains the frame much better than none does, or else zeros.
+
+    A row of like items offers many such shifts, so of those that come near the best it is the shortest.
+    """
+    search, geometry, count = graph.search, graph.geometry, _call_witnesses(graph, frame)
+    needed = JUMP_GAIN * (_jump_score(graph, frame, count, 0.0, 0.0) + _score_of_returns(graph, frame)) + JUMP_COST
+    best_x, best_y, most = 0.0, 0.0, needed
+    for is_shortening in (False, True):
+        for scout in range(0, count if most > needed or not is_shortening else 0, max(count // JUMP_SCOUTS, 1)):
+            for node in range(frame.first, frame.last):
+                measured, expected = graph.chains.nodes[node].measurement, search.witnesses[scout].mean
                 shift_x, shift_y = measured[X] - expected[X], measured[Y] - expected[Y]
+                if abs(geometry.log_unit(measured) - geometry.log_unit(expected)) > JUMP_SIZE_TOLERANCE:
+                    continue
+                if is_shortening and JUMP_GAIN * (shift_x**2 + shift_y**2) > best_x**2 + best_y**2:
+                    continue
                 score = _jump_score(graph, frame, count, shift_x, shift_y)
-                if score > most + _LEAST_GAIN:
-                    best_x, best_y, most = shift_x, shift_y, score
+                if score > (most / JUMP_GAIN if is_shortening else most + _LEAST_GAIN):
+                    best_x, best_y, most = shift_x, shift_y, max(score, most)
     return best_x, best_y
 
 
 @inner
-def learn_from_outcome(graph: TrackGraph, frame: Record) -> None:
-    """Learn the usual link score. If tracks keep dying at birth while others are born, let new ones reach further."""
-    search, links, stillborn, born, continued = graph.search, graph.chains.links, 0, 0, 0
+def _call_witnesses(graph: TrackGraph, frame: Record) -> int:
+    """Predict some tracks of the last frame, evenly spread over the picture, and count them."""
+    search, recent, passed, count = graph.search, _count_recent(graph, frame)[0], 0, 0
     for index in range(search.end_count):
         end = search.track_ends[index]
-        if _is_recent(graph, end, frame.time):
-            stillborn += links[end].previous == NONE and links[end].next == NONE
-            continued += links[end].next != NONE
+        passed += _is_recent(graph, end, frame.time)
+        if passed * min(recent, JUMP_WITNESSES) >= (count + 1) * max(recent, 1):
+            predict(graph.motion, graph.motion.states[end], frame.time, search.witnesses[count])
+            follow_camera(graph.motion, search.witnesses[count], graph.chains.nodes[frame.first].frame + 0)
+            count += 1
+    return count
+
+
+@inner
+def _score_of_returns(graph: TrackGraph, frame: Record) -> float:
+    """Of the hidden targets that are back where they rested, which speaks against a jump."""
+    total = 0.0
     for node in range(frame.first, frame.last):
-        born += links[node].previous == NONE and graph.chains.nodes[node].confidence > BIRTH_CONFIDENCE
-    score = _mean_link_score(graph, frame)
+        link = graph.chains.links[node]
+        if link.previous != NONE and not _is_recent(graph, link.previous, frame.time):
+            total += candidate_score(link, link.previous) * is_at_rest(graph.motion.states[link.previous])
+    return total
+
+
+@inner
+def are_new(graph: TrackGraph, frame: Record) -> bool:
+    """Whether most tracks have no velocity yet. A step that they share is then their own, and no camera's."""
+    count, new = _count_recent(graph, frame)
+    return 2 * new > count
+
+
+@inner
+def _count_recent(graph: TrackGraph, frame: Record) -> tuple[int, int]:
+    """The tracks of the last frame, and the new ones among them."""
+    count, new = 0, 0
+    for index in range(graph.search.end_count):
+        end = graph.search.track_ends[index]
+        if _is_recent(graph, end, frame.time):
+            count, new = count + 1, new + (graph.motion.states[end].hits == 1)
+    return count, new
+
+
+@inner
+def learn_usual_link_score(graph: TrackGraph, frame: Record) -> None:
+    search, score = graph.search, _mean_link_score(graph, frame)
     if score < math.inf:
         search.usual_link_score += (1 - LINK_SCORE_MEMORY) * (score - search.usual_link_score)
-    learn_birth_scale(graph.motion, min(stillborn, born) > LOST_SHARE * continued)
 
 
 @inner
@@ -87,7 +124,7 @@ def _mean_link_score(graph: TrackGraph, frame: Record) -> float:
 
 @inner
 def _jump_score(graph: TrackGraph, frame: Record, count: int, shift_x: float, shift_y: float) -> float:
-    """The witnesses' link scores under a shift, less the best, which a scout gets for free; 0 without a majority."""
+    """The witnesses' link scores. Under a shift they lose the best, which a scout gets free, and need a majority."""
     search, nodes, total, highest, agreeing = graph.search, graph.chains.nodes, 0.0, 0.0, 0
     moved = search.moved[0]
     for index in range(count):
@@ -101,4 +138,6 @@ def _jump_score(graph: TrackGraph, frame: Record, count: int, shift_x: float, sh
             if abs(nodes[node].measurement[Y] - moved.mean[Y]) < moved.unit:
                 best = max(best, link_score(graph.motion, moved, nodes[node], graph.motion.interval))
         total, highest, agreeing = total + best, max(highest, best), agreeing + (best > 0)
-    return total - highest if 2 * agreeing > count or (shift_x == 0 and shift_y == 0) else 0.0
+    if shift_x == 0 and shift_y == 0:
+        return total
+    return total - highest if 2 * agreeing > count and agreeing >= JUMP_QUORUM else 0.0

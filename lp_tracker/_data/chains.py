@@ -32,6 +32,8 @@ FRAME = record_type(
     first="i8",  # its nodes, without `last`
     last="i8",
     shift=("f8", POSITION_AXES),  # the camera's motion so far: image = measurement + shift
+    warp="c16",  # its log zoom + i·roll so far
+    pivots="c16",  # the sum of each step of those, times its pivot
 )
 
 
@@ -108,7 +110,11 @@ class Chains(Struct):
         self.links["time"][:count] = -self.links["time"][:count][::-1]
         nodes["measurement"][:, X] *= -1
         nodes["frame"] = len(frames) - 1 - nodes["frame"]
-        frames["time"] = -frames["time"]
+        frames["time"], frames["warp"], frames["pivots"] = (
+            -frames["time"],
+            frames["warp"].conj(),
+            -frames["pivots"].conj(),
+        )
         frames["first"], frames["last"] = count - frames["last"], count - frames["first"]
 
     def numbered(self) -> IntArray:
@@ -145,6 +151,7 @@ def open_frame(chains: Chains, time: float, number: int) -> Record:
     frame.time, frame.given_time, frame.number = time - chains.origin, time, number
     frame.first = frame.last = chains.node_count
     frame.shift[X] = frame.shift[Y] = 0.0
+    frame.warp = frame.pivots = 0j
     chains.frame_count += 1
     return frame
 

@@ -15,6 +15,7 @@ from lp_tracker._formats.text import PathLike, error_at
 BOXES_SUFFIX, GROUND_SUFFIX = ".txt", ".csv"
 _BOX_ROW = b"%d,%d,%.7g,%.7g,%.7g,%.7g,%.6g,-1,-1,-1\n"  # significant digits, since boxes come in any unit
 _GROUND_HEADER, _GROUND_ROW = b"frame,id,x,y\n", b"%d,%d,%.4f,%.4f\n"
+_TINY_GROUND_ROW = b"%d,%d,%.7g,%.7g\n"  # four decimals would lose points in a large unit
 _ROWS_AT_A_TIME = 4096
 
 
@@ -28,11 +29,13 @@ def format_tracks(tracks: Tracks) -> bytes:
     if tracks.boxes is None:
         content.write(_GROUND_HEADER)
     order = np.lexsort((tracks.ids, tracks.frames))
+    is_tiny = tracks.points is not None and 0 < np.abs(tracks.points).max(initial=0) < 1
+    ground_row = _TINY_GROUND_ROW if is_tiny else _GROUND_ROW
     for start in range(0, len(order), _ROWS_AT_A_TIME):
         part = tracks[order[start : start + _ROWS_AT_A_TIME]]
         if part.boxes is None:
             assert part.points is not None
-            row, columns = _GROUND_ROW, list(part.points.T)
+            row, columns = ground_row, list(part.points.T)
         else:
             row, columns = _BOX_ROW, [*part.boxes[:, :2].T, *(part.boxes[:, 2:] - part.boxes[:, :2]).T, part.scores]
         rows = zip(*(column.tolist() for column in (part.frames, part.ids, *columns)), strict=True)

@@ -34,12 +34,16 @@ class Geometry(Struct):
             noise_scale=("f4", len(cls.axes)),  # multiplies the fitted measurement variance
             process_scale="f4",  # multiplies the fitted process variance
             score="f4",  # the detector's
-            confidence="f4",  # that score's logit, less the typical score's
+            confidence="f4",  # that score's logit, less the typical score's, and calibrated
+            rarity="f4",  # 1 if it is alone in its frame, and near 0 in a crowd of its size
+            rarity_prior="f4",  # the share of the link prior that comes from that
+            raw_confidence="f4",  # before it was calibrated
             link_prior="f4",  # nats that any link into this node gains
             miss_cost="f4",  # nats that such a link pays for each second of its gap
             overlap="f4",  # the largest with a neighbour, from 0 to 1
             frame="i4",
             row="i4",  # in its batch
+            group="i2",  # of like targets
             **cls.node_fields,
         )
 
@@ -47,6 +51,9 @@ class Geometry(Struct):
     def as_fields(cls, coordinates: FloatArray) -> dict[str, Any]:
         """Output rows as the arguments of `Tracks`."""
         return {cls.field: coordinates}
+
+    def fitted(self) -> dict[str, float]:
+        return {}
 
     @classmethod
     def no_tracks(cls) -> Tracks:
@@ -69,8 +76,8 @@ class Geometry(Struct):
         raise NotImplementedError
 
     @method
-    def find_overlaps(self, coordinates: FloatArray, chains: Chains, frame: Record) -> None:
-        """Set the overlaps of a frame's nodes, once all are measured."""
+    def survey(self, coordinates: FloatArray, chains: Chains, frame: Record) -> None:
+        """Look at a whole frame, once its nodes are measured: set their overlaps, or learn the unit."""
 
     @method
     def weigh(self, coordinates: FloatArray, node: Record) -> None:
@@ -80,6 +87,15 @@ class Geometry(Struct):
     def log_unit(self, mean: FloatArray) -> float:
         """The logarithm of a target's unit of length, given its measurement or mean."""
         raise NotImplementedError
+
+    @method
+    def unit_of(self, state: Record) -> float:
+        """The present unit of length of a state's target."""
+        return state.unit
+
+    @method
+    def magnify(self, mean: FloatArray, log_zoom: float) -> None:
+        """Change the axes after the position, as a camera's zoom does."""
 
     @method
     def difference(self, axis: int, first: float, second: float) -> float:

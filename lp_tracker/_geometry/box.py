@@ -1,4 +1,4 @@
-"""Boxes in an image, measured as the centre's x, the bottom's y, log width and log height. The unit is the height."""
+"""Boxes, measured as the centre's x, the bottom's y, log width and log height. The unit is the longer side."""
 
 import math
 
@@ -13,11 +13,12 @@ from lp_tracker._geometry.base import Geometry
 from lp_tracker._settings.tuned.association import BIRTH_CONFIDENCE
 from lp_tracker._settings.tuned.geometry import (
     BORDER,
+    BORDER_AGE,
     BORDER_COST,
     BORDER_MISS_COST,
+    CUT_VARIANCE,
     HEIGHT_AXIS,
     HIDDEN_SHARE,
-    HIDING_REACH,
     IMAGE_Y_AXIS,
     MAX_ROOM,
     ROOM_WEIGHT,
@@ -25,10 +26,12 @@ from lp_tracker._settings.tuned.geometry import (
     WIDTH_AXIS,
     X_AXIS,
 )
+from lp_tracker._settings.tuned.motion import RARITY_SPAN
 
 WIDTH, HEIGHT = 2, 3
 LEFT, TOP, RIGHT, BOTTOM = range(4)
 
+_ROUNDING = 1e-5  # heights; a box may have travelled as a centre and a size
 _corner_iou = inner(iou.corner_iou)
 
 
@@ -37,6 +40,7 @@ class Box(Geometry):
     axes = (X_AXIS, IMAGE_Y_AXIS, WIDTH_AXIS, HEIGHT_AXIS)
 
     extent: FloatArray  # of all confident boxes so far, which stands in for the picture
+    time: float  # of the last node
     extent_times: FloatArray  # when each of its sides last moved
 
     def __init__(self) -> None:
@@ -50,14 +54,15 @@ class Box(Geometry):
         return coordinates[row, LEFT] + coordinates[row, RIGHT]
 
     def measure(self, coordinates: FloatArray, node: Record, time: float) -> None:
-        box, measurement = coordinates[node.row], node.measurement
+        box, measurement, self.time = coordinates[node.row], node.measurement, time
         measurement[X], measurement[Y] = (box[LEFT] + box[RIGHT]) / 2, box[BOTTOM]
         measurement[WIDTH], measurement[HEIGHT] = math.log(box[RIGHT] - box[LEFT]), math.log(box[BOTTOM] - box[TOP])
         for side in range(4 if node.confidence > BIRTH_CONFIDENCE else 0):
-            if box[side] < self.extent[side] if side < RIGHT else box[side] > self.extent[side]:
+            beyond = self.extent[side] - box[side] if side < RIGHT else box[side] - self.extent[side]
+            if beyond > _ROUNDING * (box[BOTTOM] - box[TOP]):
                 self.extent[side], self.extent_times[side] = box[side], time
 
-    def find_overlaps(self, coordinates: FloatArray, chains: Chains, frame: Record) -> None:
+    def survey(self, coordinates: FloatArray, chains: Chains, frame: Record) -> None:
         """Each node's largest IoU with a box that could start a track, or is more confident than itself."""
         nodes, widest = chains.nodes, 0.0
         for index in range(frame.first, frame.last):
@@ -80,21 +85,32 @@ class Box(Geometry):
                     other.overlap = max(other.overlap, overlap)
 
     def weigh(self, coordinates: FloatArray, node: Record) -> None:
-        """A link gains w·log(room / usual room), with room = (diagonal / height)², and loses at the picture's sides."""
+        """A link gains w·log(room / usual room), with room = (diagonal / unit)², and loses at the picture's sides."""
         box, extent = coordinates[node.row], self.extent
         diagonal = max(extent[RIGHT] - extent[LEFT], 0.0) ** 2 + max(extent[BOTTOM] - extent[TOP], 0.0) ** 2
-        room = diagonal / (box[BOTTOM] - box[TOP]) ** 2
+        room = diagonal / math.exp(2 * self.log_unit(node.measurement))
         node.link_prior += ROOM_WEIGHT * math.log(min(max(room / USUAL_ROOM, 1.0), MAX_ROOM))
+        for side in range(4):
+            is_flush = abs(box[side] - extent[side]) <= _ROUNDING * (box[BOTTOM] - box[TOP])
+            if is_flush and self.extent_times[side] < self.time:  # as an earlier box was, so the picture cuts both
+                node.noise_scale[side % 2] *= CUT_VARIANCE
+                node.noise_scale[WIDTH + side % 2] *= CUT_VARIANCE
+        side = LEFT if box[LEFT] - extent[LEFT] < extent[RIGHT] - box[RIGHT] else RIGHT
         if min(box[LEFT] - extent[LEFT], extent[RIGHT] - box[RIGHT]) < BORDER * (box[RIGHT] - box[LEFT]):
-            node.link_prior -= BORDER_COST
-            node.miss_cost = BORDER_MISS_COST
+            standing = min((self.time - self.extent_times[side]) / BORDER_AGE, 1.0)
+            node.link_prior -= BORDER_COST * standing
+            node.miss_cost = BORDER_MISS_COST + (node.rarity_prior / RARITY_SPAN if standing == 1 else 0.0)
 
     def log_unit(self, mean: FloatArray) -> float:
-        return mean[HEIGHT]
+        return max(mean[HEIGHT], mean[WIDTH])
+
+    def magnify(self, mean: FloatArray, log_zoom: float) -> None:
+        mean[WIDTH] += log_zoom
+        mean[HEIGHT] += log_zoom
 
     def fill_variance(self, state: Record, bridge_variance: float, process_variance: FloatArray, gap: float) -> float:
-        """bridge·(height / width)² + q·gap / 16, where q·gap / 4 is the log width's, half of which moves each side."""
-        squared_aspect = math.exp(2 * (state.mean[HEIGHT] - state.mean[WIDTH]))
+        """bridge·(unit / width)² + q·gap / 16, where q·gap / 4 is the log width's, half of which moves each side."""
+        squared_aspect = (state.unit / math.exp(state.mean[WIDTH])) ** 2
         return bridge_variance * squared_aspect + process_variance[WIDTH] * gap / 16
 
     def has_left(self, predicted: Record, frame: Record, last_seen: float, patience: float) -> bool:
@@ -105,12 +121,12 @@ class Box(Geometry):
 
     def hides(self, node: Record, predicted: Record) -> bool:
         front, back = node.measurement, predicted.mean
-        if abs(front[X] - back[X]) >= HIDING_REACH * predicted.unit:
+        if abs(front[X] - back[X]) >= math.exp(front[WIDTH]) + predicted.unit:
             return False
-        half, width = math.exp(front[WIDTH]) / 2, math.exp(back[WIDTH])
+        half, width, height = math.exp(front[WIDTH]) / 2, math.exp(back[WIDTH]), math.exp(back[HEIGHT])
         across = min(front[X] + half, back[X] + width / 2) - max(front[X] - half, back[X] - width / 2)
-        up = min(front[Y], back[Y]) - max(front[Y] - math.exp(front[HEIGHT]), back[Y] - predicted.unit)
-        return across > 0 and across * up > HIDDEN_SHARE * width * predicted.unit
+        up = min(front[Y], back[Y]) - max(front[Y] - math.exp(front[HEIGHT]), back[Y] - height)
+        return across > 0 and across * up > HIDDEN_SHARE * width * height
 
     def emit(self, mean: FloatArray, coordinates: FloatArray) -> None:
         half, height = math.exp(mean[WIDTH]) / 2, math.exp(mean[HEIGHT])

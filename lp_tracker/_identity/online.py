@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from lp_tracker._association.gains import longest_gap
 from lp_tracker._association.rivals import find_rivals
 from lp_tracker._base.arrays import FloatArray, IntArray, grown
 from lp_tracker._cues.votes import Votes, add_nodes, burst_start
@@ -32,6 +31,7 @@ from lp_tracker._identity.propagation import propagate
 from lp_tracker._identity.registry import Registry
 from lp_tracker._identity.tracklets import Tracklets
 from lp_tracker._identity.ways import learn_ways, weigh_ways
+from lp_tracker._motion.modes import longest_gap
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.identity import (
     ATTENDANCE,
@@ -199,7 +199,7 @@ class Window:
         graph, labels, tracklets = self._graph, self._labels, self._labels.tracklets
         first_open = first_since(graph.chains, open_since)
         self._count_votes(self._registry.votes, first_open)
-        self._frozen_until = min(open_since - longest_gap(graph), now - self._config.lag) - 2 * TIME_SLACK
+        self._frozen_until = min(open_since - longest_gap(graph.motion), now - self._config.lag) - 2 * TIME_SLACK
         if self._propagates:
             tracklets.count_votes(self._final_votes, self._first_open, first_open)
             note_final(tracklets, self._first_open, first_open)

@@ -1,4 +1,4 @@
-"""The camera's motion: a shift of the whole picture, estimated from the innovations that all tracks share."""
+"""The camera's motion: a pan, zoom and roll of the whole picture, from the innovations that all tracks share."""
 
 import math
 
@@ -11,15 +11,20 @@ from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, X, Y
 from lp_tracker._motion.kalman import predict
 from lp_tracker._motion.model import Motion
-from lp_tracker._settings.tuned.motion import CAMERA_MEMORY, CAMERA_ROUNDS, FREEDOM
+from lp_tracker._motion.warp import follow_camera
+from lp_tracker._motion.zoom import take_warp
+from lp_tracker._settings.tuned.motion import CAMERA_ROUNDS, FREEDOM, SLIGHT_PAN
 from lp_tracker._settings.tuned.timing import ONE_MISS
 
-_INNOVATION = record_type(value=("f8", POSITION_AXES), variance=("f8", POSITION_AXES))  # in the input's unit
+_INNOVATION = record_type(
+    value=("f8", POSITION_AXES), variance=("f8", POSITION_AXES), place="c16"
+)  # in the input's unit
 
 
 class CameraMotion(Struct):
     enabled: bool
     products: FloatArray  # by axis: fading sums over pairs of tracks, of the product of their innovations
+    warps: int  # frames in which it zoomed or rolled
     samples: float  # the weight of those sums
     innovations: Records  # scratch, for one frame
     predicted: Records  # one scratch state
@@ -32,8 +37,11 @@ class CameraMotion(Struct):
         self.innovations = grown(self.innovations, min(nodes, MAX_DETECTIONS_PER_FRAME) * self.enabled)
 
     def fitted(self) -> dict[str, float]:
-        axes = {"x": X, "y": Y} if self.enabled else {}
-        return {f"{name} camera motion (input units)": math.sqrt(step_variance(self, axes[name])) for name in axes}
+        pans = {
+            f"{name} camera motion (input units)": math.sqrt(step_variance(self, axis))
+            for axis, name in enumerate("xy")
+        }
+        return pans | {"frames with camera zoom or roll": float(self.warps)} if self.enabled else {}
 
 
 @inner
@@ -59,9 +67,15 @@ def compensate(camera: CameraMotion, motion: Motion, chains: Chains, frame: Reco
     predicted, count = camera.predicted[0], 0
     for index in range(frame.first, frame.last):
         node, previous = chains.nodes[index], chains.links[index].previous
-        if previous != NONE and frame.time - chains.links[previous].time < ONE_MISS * motion.interval:
+        if (
+            previous != NONE
+            and motion.states[previous].hits > 1
+            and frame.time - chains.links[previous].time < ONE_MISS * motion.interval
+        ):
             predict(motion, motion.states[previous], frame.time, predicted)
+            follow_camera(motion, predicted, node.frame + 0)
             innovation = camera.innovations[count]
+            innovation.place = complex(predicted.mean[X], predicted.mean[Y])
             for axis in range(POSITION_AXES):
                 noise = motion.measurement_variance[axis] * node.noise_scale[axis]
                 innovation.value[axis] = node.measurement[axis] - predicted.mean[axis]
@@ -69,12 +83,18 @@ def compensate(camera: CameraMotion, motion: Motion, chains: Chains, frame: Reco
             count += 1
     if count < 2:
         return step_variance(camera, X) + step_variance(camera, Y) > 0
-    fading = math.exp(-motion.interval / CAMERA_MEMORY)
+    is_warped = take_warp(camera.innovations, count, frame)
+    camera.warps += is_warped
+    fading = math.exp(-motion.interval / motion.tuning.noise_memory)
     step_x, pair_share = _common_innovation(camera, count, X, fading)
     step_y, _ = _common_innovation(camera, count, Y, fading)
     camera.samples = camera.samples * fading + pair_share
-    shift_frame(chains, frame, step_x, step_y)
-    return step_x != 0 or step_y != 0
+    kept = 1 - 1 / count**2  # or the acceleration of a few targets would build up as a camera's speed
+    shift_frame(chains, frame, step_x * kept, step_y * kept)
+    least = math.inf
+    for index in range(count):
+        least = min(least, camera.innovations[index].variance[X], camera.innovations[index].variance[Y])
+    return is_warped or step_x**2 + step_y**2 + step_variance(camera, X) + step_variance(camera, Y) > SLIGHT_PAN * least
 
 
 @inner

@@ -7,7 +7,7 @@ from lp_tracker._data.chains import Chains, X
 from lp_tracker._data.frame_rate import usual_interval
 from lp_tracker._motion.model import Motion
 from lp_tracker._motion.noise import derive_noise
-from lp_tracker._settings.tuned.motion import FIT_DELAY, LEAST_NOISE, LOCAL_NOISE_RANGE, NOISE_SAMPLE_SPAN
+from lp_tracker._settings.tuned.motion import LEAST_NOISE, LOCAL_NOISE_RANGE, NOISE_SAMPLE_SPAN
 
 
 class NoiseHistory:
@@ -26,10 +26,13 @@ class NoiseHistory:
         """The recording's mean noise goes into the model, and each moment's ratio to it into the nodes' scales."""
         motion, fits = self._motion, np.array(self._fits)
         nodes, frames = self._chains.nodes[: self._chains.node_count], self._chains.frames[: self._chains.frame_count]
-        mean = fits[min(len(fits) // 2, FIT_DELAY) :].mean(axis=0)
+        delay = (
+            int(motion.tuning.noise_memory / NOISE_SAMPLE_SPAN) - 1
+        )  # looks by which the running fit trails the input
+        mean = fits[min(len(fits) // 2, delay) :].mean(axis=0)
         ratios = (fits + LEAST_NOISE) / (mean + LEAST_NOISE)
         ratios = (ratios.clip(1 / LOCAL_NOISE_RANGE, LOCAL_NOISE_RANGE) ** 2).astype(np.float32)
-        looks = np.minimum(np.searchsorted(self.stops, np.arange(len(frames)), "right") + FIT_DELAY, len(fits) - 1)
+        looks = np.minimum(np.searchsorted(self.stops, np.arange(len(frames)), "right") + delay, len(fits) - 1)
         sizes = frames["last"] - frames["first"]
         nodes["noise_scale"] *= np.repeat(ratios[looks, 0], sizes, axis=0)
         nodes["process_scale"] = np.repeat(ratios[looks, 1, X], sizes)

@@ -1,4 +1,4 @@
-"""A robust Kalman filter for each track, and the score that it gives a link."""
+"""A robust Kalman filter for each track, which also learns how agile its own target is."""
 
 import math
 
@@ -6,23 +6,40 @@ from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inlined, inner, kernel
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, X, Y
 from lp_tracker._motion.model import Motion
-from lp_tracker._settings.tuned.motion import DRAG_NOISE, FREEDOM, MATURE_HITS, VELOCITY_MEMORY
-from lp_tracker._settings.tuned.timing import UNEVEN
-
-_LEAST_SQUARED_DENSITY = 1e-300  # keeps every score finite
+from lp_tracker._motion.modes import RESTED, TURNED, allow_turn, best_mode, put_to_rest
+from lp_tracker._motion.warp import follow_camera
+from lp_tracker._settings.tuned.motion import (
+    AGILITY_CLIP,
+    AGILITY_GAIN,
+    DRAG_NOISE,
+    FAST_DRAG,
+    FAST_RESIZE,
+    FAST_SPEED,
+    FREEDOM,
+    GROWTH_GAIN,
+    GROWTH_MEMORY,
+    MATURE_HITS,
+    REST_REACH,
+    VELOCITY_MEMORY,
+)
+from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
 
 
 @inner
 def initiate(motion: Motion, node: Record, time: float, state: Record) -> None:
-    """The filter of a track that begins at `node`: at rest, with the birth variance of its velocity."""
+    """The filter of a track that begins at `node`: at rest, and likely as fast and agile as targets like it."""
+    group = motion.groups[node.group]
     for axis in range(len(state.mean)):
-        state.mean[axis] = node.measurement[axis]
+        state.mean[axis], state.innovation[axis] = node.measurement[axis], 0.0
         state.variance[axis] = motion.measurement_variance[axis] * node.noise_scale[axis]
     for axis in range(POSITION_AXES):
-        state.velocity[axis] = state.covariance[axis] = 0.0
-        state.velocity_variance[axis] = motion.birth_variance[axis]
-    state.time, state.unit = time, math.exp(motion.geometry.log_unit(node.measurement))
-    state.hits, state.process_scale = 1, node.process_scale
+        state.velocity[axis] = state.covariance[axis] = state.strayed[axis] = 0.0
+        state.velocity_variance[axis] = max(motion.birth_variance[axis], group.speed[axis] ** 2)
+    for axis in range(len(state.growth)):
+        state.growth[axis] = 0.0
+    state.agility, state.size_agility = math.exp(group.log_agility), math.exp(group.log_size_agility)
+    state.time, state.frame, state.unit = time, node.frame, math.exp(motion.geometry.log_unit(node.measurement))
+    state.hits, state.rested, state.process_scale, state.rarity = 1, 0.0, node.process_scale, node.rarity
 
 
 @inlined
@@ -31,16 +48,19 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
 
     A velocity fades with the time constant τ under white acceleration of density q. With r = τ·(1 − exp(−Δt/τ)) and
     k = 1 − r/τ, F = [[1, r], [0, k]] and Q ≈ q·[[r²·Δt/3, r²/2], [r²/2, r·(1 + k)/2]]. Other axes have Q = q·Δt.
+    q is the scene's times the track's agility, and more for a fast target with few like it to learn from.
     """
     elapsed = abs(time - state.time)
-    squared_speed = state.velocity[X] ** 2 + state.velocity[Y] ** 2
+    wildness = wildness_of(state)
     fading = elapsed * (1 / VELOCITY_MEMORY)
     reach = elapsed / (1 + fading * (1 / 2 + fading * (1 / 12)))  # r, without the exponential
-    kept = max(1 - reach * (1 / VELOCITY_MEMORY), 0.0)
+    kept, growing = max(1 - reach * (1 / VELOCITY_MEMORY), 0.0), GROWTH_MEMORY / (GROWTH_MEMORY + elapsed)
+    drag = (DRAG_NOISE * state.agility + FAST_DRAG * wildness) * (state.velocity[X] ** 2 + state.velocity[Y] ** 2)
     for axis in range(POSITION_AXES):
-        noise = motion.process_variance[axis] * state.process_scale + DRAG_NOISE * squared_speed
+        noise = motion.process_variance[axis] * state.process_scale * state.agility + drag
         covariance, velocity_variance = state.covariance[axis], state.velocity_variance[axis]
         predicted.mean[axis] = state.mean[axis] + reach * state.velocity[axis] * state.unit
+        predicted.strayed[axis] = state.strayed[axis] + reach * state.velocity[axis]
         predicted.velocity[axis] = kept * state.velocity[axis]
         predicted.variance[axis] = state.variance[axis] + reach * (
             2 * covariance + reach * (velocity_variance + noise * elapsed * (1 / 3))
@@ -48,51 +68,48 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
         predicted.covariance[axis] = kept * (covariance + reach * velocity_variance) + noise * reach * reach / 2
         predicted.velocity_variance[axis] = kept * kept * velocity_variance + noise * reach * (1 + kept) / 2
     for axis in range(POSITION_AXES, len(state.mean)):
-        predicted.mean[axis] = state.mean[axis]
-        predicted.variance[axis] = state.variance[axis] + motion.process_variance[axis] * elapsed * state.process_scale
-    predicted.time, predicted.unit = time, state.unit
-    predicted.hits, predicted.process_scale = state.hits, state.process_scale
+        noise = motion.process_variance[axis] * state.process_scale * state.size_agility + FAST_RESIZE * wildness
+        growth = predicted.growth[axis - POSITION_AXES] = state.growth[axis - POSITION_AXES] * growing
+        predicted.mean[axis] = state.mean[axis] + growth * elapsed
+        predicted.variance[axis] = state.variance[axis] + noise * elapsed
+    for axis in range(len(state.mean)):
+        predicted.innovation[axis] = state.innovation[axis]
+    predicted.time, predicted.frame, predicted.unit = time, state.frame, motion.geometry.unit_of(state)
+    predicted.hits, predicted.rested, predicted.rarity = state.hits, state.rested, state.rarity
+    predicted.agility, predicted.size_agility = state.agility, state.size_agility
+    predicted.process_scale = state.process_scale
 
 
 @inlined
-def link_score(motion: Motion, predicted: Record, node: Record, gap: float) -> float:
-    """The log-likelihood ratio that `node` continues a track, against its being new.
-
-    Σ log t(e; S) − log(gap in frames) − miss cost·missed time − youth cost / hits + link priors, where t is the
-    Student density of an axis's innovation e, with the scale S = P + R. A track of one node has no velocity yet, so
-    it may take e² as its S, up to the birth velocity scale.
-    """
-    scales, widened, per_unit = 1.0, 1.0, 1 / predicted.unit
-    for axis in range(len(predicted.mean)):
-        variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
-        innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
-        if axis < POSITION_AXES:
-            innovation *= per_unit
-            if predicted.hits == 1 and motion.birth_scale > 1:
-                variance = min(max(variance, innovation * innovation), variance * motion.birth_scale**2)
-        scales *= variance
-        widened *= variance + innovation * innovation * (1 / FREEDOM)
-    score = node.link_prior + motion.tuning.link_prior - motion.tuning.youth_cost / predicted.hits
-    squared_density = (scales / widened) ** FREEDOM / widened  # one logarithm then serves all axes and the gap
-    if gap > UNEVEN * motion.interval:
-        squared_density *= (motion.interval / gap) ** 2
-        score -= node.miss_cost * (gap - motion.interval)
-    return score + math.log(max(squared_density, _LEAST_SQUARED_DENSITY)) / 2
+def wildness_of(state: Record) -> float:
+    """From 0 to 1: how far a target is both fast and alone, so that the scene's noise says little of it."""
+    squared_speed = state.velocity[X] ** 2 + state.velocity[Y] ** 2
+    return state.rarity**2 * squared_speed / (squared_speed + FAST_SPEED**2)
 
 
 @inlined
-def update(motion: Motion, state: Record, node: Record) -> None:
+def update(motion: Motion, state: Record, node: Record, gap: float) -> None:
     """The Kalman update of a predicted state, with the gain K = P / (P + R).
 
     A large innovation may be a turn or a bad detection, so first both P and R are widened: they share the factor
-    1 + max(n − 1, 0) / (ν + 1), where n = e² / (P + R) is the normalised innovation.
+    1 + max(n − 1, 0) / (ν + 1), where n = e² / (P + R) is the normalised innovation. Only a manoeuvre gives two large
+    ones of one sign in a row, so their product drives the agility. An agile size also learns a rate of growth.
     """
-    outlier_share, per_unit = motion.tuning.outlier_share, 1 / state.unit
+    outlier_share, per_unit, lag, size_lag = motion.tuning.outlier_share, 1 / state.unit, 0.0, 0.0
+    is_agile = state.agility > 1 or state.size_agility > 1
+    growth_gain = GROWTH_GAIN * (1 - 1 / state.size_agility) / gap if is_agile else 0.0
     for axis in range(len(state.mean)):
         offset = motion.geometry.difference(axis, node.measurement[axis], state.mean[axis])
         innovation = offset * per_unit if axis < POSITION_AXES else offset
         noise = motion.measurement_variance[axis] * node.noise_scale[axis]
-        excess = max(innovation * innovation / (state.variance[axis] + noise) - 1, 0.0) / (FREEDOM + 1)
+        normalised = innovation * innovation / (state.variance[axis] + noise)
+        signed = math.copysign(min(normalised, AGILITY_CLIP), innovation)
+        product, state.innovation[axis] = max(signed * state.innovation[axis], 0.0), signed
+        if is_agile or product > 1:  # or else the target stays as calm as the scene
+            is_agile = True
+            lag += math.sqrt(product) * (axis < POSITION_AXES)
+            size_lag += math.sqrt(product) * (axis >= POSITION_AXES)
+        excess = max(normalised - 1, 0.0) / (FREEDOM + 1)
         noise *= 1 + excess * outlier_share
         widening = 1 + excess * (1 - outlier_share)
         variance = state.variance[axis] * widening
@@ -101,20 +118,35 @@ def update(motion: Motion, state: Record, node: Record) -> None:
         state.variance[axis] = variance * precision * noise
         if axis < POSITION_AXES:
             covariance = state.covariance[axis] * widening
+            state.strayed[axis] += variance * precision * innovation
             state.velocity[axis] += covariance * precision * innovation
             state.velocity_variance[axis] = state.velocity_variance[axis] * widening - covariance**2 * precision
             state.covariance[axis] = covariance * precision * noise
-    state.unit, state.process_scale = math.exp(motion.geometry.log_unit(state.mean)), node.process_scale
-    state.hits = min(state.hits + 1, MATURE_HITS)
+        else:
+            state.growth[axis - POSITION_AXES] += growth_gain * variance * precision * offset
+    if is_agile:
+        gain = AGILITY_GAIN * math.sqrt(node.rarity)  # in a crowd, large innovations often come from wrong links
+        state.agility = max(state.agility * (1 + gain * (lag / POSITION_AXES - 1)), 1.0)
+        state.size_agility = max(state.size_agility * (1 + gain * (size_lag / len(state.growth) - 1)), 1.0)
+    state.rested += min(gap, ONE_MISS * motion.interval)
+    if state.strayed[X] ** 2 + state.strayed[Y] ** 2 > REST_REACH**2:
+        state.rested = state.strayed[X] = state.strayed[Y] = 0.0
+    state.unit, state.hits = math.exp(motion.geometry.log_unit(state.mean)), min(state.hits + 1, MATURE_HITS)
+    state.process_scale, state.rarity = node.process_scale, node.rarity
 
 
 @inlined
 def step(motion: Motion, state: Record, node: Record, time: float, updated: Record) -> float:
     """Predict and update into `updated`, which may be `state`, and return the link's score."""
-    gap = abs(time - state.time)
+    gap = max(abs(time - state.time), TIME_SLACK)
     predict(motion, state, time, updated)
-    score = link_score(motion, updated, node, gap)
-    update(motion, updated, node)
+    follow_camera(motion, updated, node.frame + 0)
+    score, mode = best_mode(motion, updated, node, gap)
+    if mode == TURNED:
+        allow_turn(updated, node, gap)
+    elif mode == RESTED:
+        put_to_rest(motion, updated)
+    update(motion, updated, node, gap)
     return score
 
 

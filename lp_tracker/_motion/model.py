@@ -7,12 +7,15 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, Records, drop_first, grown, record_type
 from lp_tracker._base.struct import Struct
-from lp_tracker._data.chains import POSITION_AXES
+from lp_tracker._data.chains import POSITION_AXES, Chains
+from lp_tracker._data.groups import GROUPS, Groups
 from lp_tracker._geometry.base import Geometry
-from lp_tracker._settings.tuned.motion import LEAST_SAMPLES
+from lp_tracker._settings.declare import Unset
+from lp_tracker._settings.tuned.motion import GROUP_PRIOR, LEAST_SAMPLES, MAX_REST
 from lp_tracker._settings.tuned.rows import Tuning
 
 _RELEASED_AT_ONCE = 10_000  # states
+_GROUP = record_type(samples="f4", speed=("f4", POSITION_AXES), log_agility="f4", log_size_agility="f4")
 
 
 @functools.cache
@@ -28,6 +31,14 @@ def state_type(axes: int) -> np.dtype:
         velocity_variance=("f4", POSITION_AXES),
         hits="i4",  # detections so far, up to MATURE_HITS
         process_scale="f4",
+        frame="i4",  # in whose picture the mean lies
+        rarity="f4",  # of its last node
+        agility="f4",  # multiplies the process variance of the position
+        size_agility="f4",  # and that of the other axes
+        innovation=("f4", axes),  # the last normalised one, with its sign
+        growth=("f4", max(axes - POSITION_AXES, 1)),  # of the other axes, a second
+        rested="f4",  # seconds for which it has been seen near one place
+        strayed=("f4", POSITION_AXES),  # units from that place
     )
 
 
@@ -36,6 +47,10 @@ class Motion(Struct):
 
     geometry: Geometry
     tuning: Tuning
+    chains: Chains
+    groups: Records  # by group of like targets: how its tracks have moved
+    max_gap: float  # seconds across which motion may link nodes
+    max_rest: float  # the same for a target at rest
     states: Records  # one for each node
 
     interval: float  # the usual time between frames that have nodes; 0 until two were seen
@@ -49,15 +64,15 @@ class Motion(Struct):
     measurement_variance: FloatArray  # R
     process_variance: FloatArray  # q, a second: of the velocity for positions, and of the value for other axes
     birth_variance: FloatArray  # of a new track's velocity
-    birth_scale: float  # times the usual speed that a new track may reach
 
-    def __init__(self, geometry: Geometry, tuning: Tuning) -> None:
-        self.geometry, self.tuning = geometry, tuning
+    def __init__(self, geometry: Geometry, tuning: Tuning, chains: Chains, max_gap: float) -> None:
+        self.geometry, self.tuning, self.chains, self.groups = geometry, tuning, chains, np.zeros(GROUPS, _GROUP)
+        self.max_gap, self.max_rest = max_gap, MAX_REST if isinstance(max_gap, Unset) else max_gap
         self.states = self.new_states(0)
         self.jitter, self.manoeuvre, self.speed = np.array([axis[1:] for axis in geometry.axes]).T.copy()
         self.jitter_samples = self.manoeuvre_samples = LEAST_SAMPLES
         self.measurement_variance, self.process_variance, self.birth_variance = np.zeros((3, len(geometry.axes)))
-        self.last_time, self.birth_scale = -math.inf, 1
+        self.last_time = -math.inf
 
     def new_states(self, count: int) -> Records:
         return np.zeros(count, state_type(len(self.geometry.axes)))
@@ -71,14 +86,19 @@ class Motion(Struct):
             self.states.resize(nodes, refcheck=False)
             self.states = self.states  # for kernels, in case it has moved
 
-    def forget(self, nodes: int, used: int) -> None:
+    def forget(self, frames: int, nodes: int, used: int) -> None:
         drop_first(self.states, nodes, used)
+        self.states["frame"][: used - nodes] -= frames
 
-    def fitted(self) -> dict[str, float]:
+    def fitted(self, groups: Groups) -> dict[str, float]:
         fitted = {"frame interval (s)": self.interval}
         for index, axis in enumerate(self.geometry.axes):
             fitted[f"{axis.name} measurement noise"] = math.sqrt(self.measurement_variance[index])
             fitted[f"{axis.name} process noise"] = math.sqrt(self.process_variance[index])
             if index < POSITION_AXES:
                 fitted[f"{axis.name} speed"] = float(self.speed[index])
+        for index in np.flatnonzero(self.groups["samples"] > GROUP_PRIOR).tolist():
+            group, name = self.groups[index], groups.name_of(index)
+            fitted[f"speed ({name})"] = math.hypot(*group["speed"])
+            fitted[f"process noise factor ({name})"] = math.exp(group["log_agility"] / 2)
         return fitted

@@ -9,15 +9,15 @@ from lp_tracker._data.frame_rate import followed_interval
 from lp_tracker._motion.model import Motion
 from lp_tracker._settings.tuned.association import BIRTH_CONFIDENCE
 from lp_tracker._settings.tuned.motion import (
-    BIRTH_SCALE_DECAY,
-    BIRTH_SCALE_GROWTH,
+    GROUP_MEMORY,
+    GROUP_PRIOR,
     JITTER_SPAN,
     LEAST_NOISE,
     LEAST_REAL_SHARE,
     LEAST_SAMPLES,
-    MAX_BIRTH_SCALE,
     PROBE_SPAN,
     PROBES_PER_SPAN,
+    PROVEN_HITS,
     SAMPLE_CLIP,
 )
 from lp_tracker._settings.tuned.timing import FRAME_SLACK
@@ -47,12 +47,6 @@ def learn_interval(motion: Motion, time: float) -> None:
 
 
 @inner
-def learn_birth_scale(motion: Motion, births_are_lost: bool) -> None:
-    factor = BIRTH_SCALE_GROWTH if births_are_lost else BIRTH_SCALE_DECAY
-    motion.birth_scale = min(max(motion.birth_scale * factor, 1.0), MAX_BIRTH_SCALE)
-
-
-@inner
 def learn_noise(motion: Motion, chains: Chains, frame: Record) -> None:
     """Learn from the links into one frame's nodes."""
     links, span = chains.links, _probe_span(motion)
@@ -62,6 +56,7 @@ def learn_noise(motion: Motion, chains: Chains, frame: Record) -> None:
         previous = links[node].previous
         if previous == NONE or chains.nodes[node].confidence < BIRTH_CONFIDENCE:
             continue
+        _learn_group(motion.groups[chains.nodes[node].group], motion.states[node])
         earlier = links[previous].previous
         if earlier != NONE and frame.time - links[earlier].time < JITTER_SPAN * motion.interval:
             _learn_jitter(motion, chains, earlier, previous, node)
@@ -71,6 +66,18 @@ def learn_noise(motion: Motion, chains: Chains, frame: Record) -> None:
     motion.jitter_samples = max(LEAST_SAMPLES, motion.jitter_samples * fading)
     motion.manoeuvre_samples = max(LEAST_SAMPLES, motion.manoeuvre_samples * fading)
     derive_noise(motion)
+
+
+@inner
+def _learn_group(group: Record, state: Record) -> None:
+    """Running means, which begin at no speed and the scene's agility."""
+    if state.hits > PROVEN_HITS:
+        group.samples = min(group.samples + 1, GROUP_MEMORY)
+        share = 1 / (group.samples + GROUP_PRIOR)
+        for axis in range(POSITION_AXES):
+            group.speed[axis] += share * (abs(state.velocity[axis]) - group.speed[axis])
+        group.log_agility += share * (math.log(state.agility) - group.log_agility)
+        group.log_size_agility += share * (math.log(state.size_agility) - group.log_size_agility)
 
 
 @inner

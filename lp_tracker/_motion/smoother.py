@@ -7,8 +7,9 @@ from lp_tracker._base.arrays import Record, Records
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, attach
-from lp_tracker._motion.kalman import initiate, predict, refilter, update
+from lp_tracker._motion.kalman import initiate, predict, refilter, step
 from lp_tracker._motion.model import Motion
+from lp_tracker._motion.warp import follow_camera
 from lp_tracker._settings.tuned.motion import BACKWARD_VELOCITY_SPREAD, LOOK_AHEAD, MAX_LOOK_AHEAD
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
@@ -48,6 +49,10 @@ def smooth(smoother: Smoother, node: int, time: float, state: Record) -> bool:
     """The state at `time`, from the chain up to `node` and from its nodes after it. False if there are none."""
     motion, links, backward = smoother.motion, smoother.chains.links, smoother.backward[0]
     predict(motion, motion.states[node], time, state)
+    chains, frame = smoother.chains, state.frame + 0
+    while frame + 1 < chains.frame_count and chains.frames[frame + 1].time <= time:
+        frame += 1
+    follow_camera(motion, state, frame)
     following = links[node].next
     if following == NONE or links[following].time - time > smoother.max_gap + TIME_SLACK:
         return False
@@ -56,6 +61,7 @@ def smooth(smoother: Smoother, node: int, time: float, state: Record) -> bool:
     else:
         _filter_backward(smoother, following, state)
     predict(motion, backward, time, backward)
+    follow_camera(motion, backward, frame)
     _combine(motion, state, backward)
     return True
 
@@ -106,8 +112,7 @@ def _filter_backward(smoother: Smoother, node: int, forward: Record) -> None:
         if last == node:
             return
         last = links[last].previous
-        predict(motion, backward, links[last].time, backward)
-        update(motion, backward, nodes[last])
+        step(motion, backward, nodes[last], links[last].time, backward)
 
 
 @inner

@@ -1,16 +1,18 @@
 """Where each identity is in a frame, from all that the graph knows now."""
 
 import functools
+import math
 
 import numpy as np
 
-from lp_tracker._association.gains import longest_gap
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import IntArray, Record, Records, record_type
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES
 from lp_tracker._data.results import Tracks
+from lp_tracker._motion.kalman import wildness_of
+from lp_tracker._motion.modes import longest_gap
 from lp_tracker._motion.smoother import Smoother, smooth, smoothing_noise
 from lp_tracker._output.between import camera_at
 from lp_tracker._output.presence import Presence
@@ -56,7 +58,7 @@ class Trajectories(Struct):
         graph, newest = self._graph, self._graph.chains.frame_count - 1
         rows = np.empty(self.presence.choose(ids, newest, newest + 1), self._row_type)
         seconds = max(time - float(graph.chains.frames["given_time"][newest]), 0.0)
-        if seconds > longest_gap(graph) + TIME_SLACK:
+        if seconds > longest_gap(graph.motion) + TIME_SLACK:
             rows = rows[:0]
         _write_rows(self, ids, 0, seconds, rows, ids[:0])
         rows["time"], rows["row"] = time, NONE
@@ -113,6 +115,7 @@ def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, 
     is_seen, is_smoothed = node >= frame.first, smooth(trajectories.smoother, node, frame.time + ahead, state)
     share = 1.0 if not trajectories.smooth else SMOOTHED_DETECTED_SHARE if is_smoothed else DETECTED_SHARE
     at_node = state if is_smoothed else graph.motion.states[node]  # a prediction goes on from the last row
+    share += (1 - share) * math.sqrt(wildness_of(state))  # the filter knows least of such a target
     for axis in range(len(state.mean) if is_seen or not is_smoothed else 0):
         state.mean[axis] += share * graph.geometry.difference(axis, latest.measurement[axis], at_node.mean[axis])
     written.time, written.frame, written.score = frame.given_time, frame.number, latest.score

@@ -7,7 +7,6 @@ from typing import Generic
 
 import numpy as np
 
-from lp_tracker._association.gains import longest_gap
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.jit import kernel
 from lp_tracker._cues.table import CueTable
@@ -16,6 +15,7 @@ from lp_tracker._data.readings import Cue
 from lp_tracker._data.results import Frame, Identity, Step, Tracks
 from lp_tracker._identity.online import Window
 from lp_tracker._identity.registry import Registry, follow_links, issue_ids
+from lp_tracker._motion.modes import longest_gap
 from lp_tracker._output.presence import Presence, choose_shown
 from lp_tracker._output.revisions import Published, publish
 from lp_tracker._output.trajectories import Trajectories
@@ -109,7 +109,7 @@ class Stream(Generic[Given]):
 
     def _horizon(self) -> float:
         """Seconds after which no link can reach a node."""
-        return self._associator.window + longest_gap(self.graph) + 2 * TIME_SLACK
+        return self._associator.window + max(longest_gap(self.graph.motion), self.graph.longest_wait()) + 2 * TIME_SLACK
 
     def _absent_since(self) -> float:
         return (self._frames[-1][0] - self.graph.chains.origin if self._frames else 0.0) - self._horizon()

@@ -14,7 +14,7 @@ from lp_tracker._rig.fusion import fuse
 from lp_tracker._rig.ground import GROUND_ROW, LOG_HEIGHT
 from lp_tracker._rig.grouping import Grouping
 from lp_tracker._rig.model import Model
-from lp_tracker._settings.tuned.association import MAX_CONFIDENCE, NEUTRAL_CONFIDENCE
+from lp_tracker._settings.tuned.association import BIRTH_CONFIDENCE, MAX_CONFIDENCE
 from lp_tracker._settings.tuned.rig import (
     CONFIDENCE_PER_NAT,
     ERROR_MEMORY,
@@ -58,7 +58,7 @@ class Targets(NamedTuple):
         rows["measurement"][:, LOG_HEIGHT] = np.log(unit * heights)
         scales = (self.variances + np.square(LEAST_ERRORS)) / np.square(USUAL_ERRORS)
         rows["noise_scale"] = scales ** (GROUND.online.position_noise / tuning.position_noise)
-        rows["confidence"] = np.minimum(NEUTRAL_CONFIDENCE + CONFIDENCE_PER_NAT * evidence, MAX_CONFIDENCE)
+        rows["confidence"] = np.minimum(BIRTH_CONFIDENCE + CONFIDENCE_PER_NAT * evidence, MAX_CONFIDENCE)
         rows["link_prior"] = -np.logaddexp(0, -evidence)
         rows["miss_cost"], rows["cameras"] = LOOK_RATE * self.existence.miss_cost, self.cameras
         return rows

@@ -10,9 +10,11 @@ from lp_tracker._base.arrays import IntArray, Record, Records, record_type
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains
 from lp_tracker._motion.kalman import predict
+from lp_tracker._motion.modes import longest_gap, put_to_rest
 from lp_tracker._motion.smoother import Smoother, smooth_without
 from lp_tracker._rig.ground import LOG_HEIGHT
 from lp_tracker._settings.tuned.rig import PREDICTION_PRIOR, SEEN_AROUND, TRACK_REACH
+from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 PREDICTION = record_type(
     position=("f8", 3),
@@ -58,6 +60,8 @@ def _predict_ends(
             state, prediction = motion.states[end], predictions[count]
             prediction.node = prediction.summary = end
             predict(motion, state, time, scratch[0])
+            if time - state.time > longest_gap(motion) + TIME_SLACK:
+                put_to_rest(motion, scratch[0])
             _describe(prediction, scratch[0], graph.chains, unit)
             prediction.rank = 1 / ids[end] if ids[end] else -1 / state.hits
             frames = (time - state.time) / motion.interval if motion.interval > 0 else 1.0

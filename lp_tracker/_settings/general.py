@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lp_tracker._settings.declare import setting
+from lp_tracker._settings.declare import Unset, setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,12 @@ class GeneralSettings:
     threads: int = setting(1, "Threads of the paper's node-wise solver; the result is the same.", low=1, high=256)
     fill_gaps: bool = setting(True, "Write a target's box in short gaps between its detections.")
     smooth: bool = setting(True, "Write filtered boxes rather than the detected ones.")
-    max_gap: float = setting(3.0, "Seconds across which motion alone may link detections.", low=0.01, high=60)
+    max_gap: float = setting(
+        Unset(3.0),
+        "Seconds across which motion alone may link detections. Until it is set, targets at rest get longer.",
+        low=0.01,
+        high=60,
+    )
     camera_motion: bool = setting(True, "Estimate the camera's motion from the boxes, and take it out.")
     window: float = setting(2.0, "Seconds during which online links may change and cues may arrive.", high=60)
     late_tolerance: float = setting(

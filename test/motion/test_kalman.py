@@ -16,9 +16,10 @@ INTERVAL = 0.1
 
 
 def chain_along(xs):
-    """One track of points, filtered with the assumed noise."""
+    """One track of points, filtered with the assumed noise and unit, as if in a crowd."""
     graph = graph_of(lp.Detections(INTERVAL * np.arange(len(xs)), points=np.c_[xs, np.zeros(len(xs))]))
-    graph.motion.interval = INTERVAL
+    graph.motion.interval, graph.geometry.log_length = INTERVAL, np.log(POINT_UNIT)
+    graph.chains.nodes["rarity"] = 0
     graph.relink(np.arange(len(xs)) - 1)
     return graph
 
@@ -50,13 +51,32 @@ def test_it_is_a_kalman_filter_while_innovations_are_small():
 
 
 def test_a_link_scores_its_innovation_by_a_student_density():
-    innovations = np.array([0, 0.05, 2])
+    innovations = np.array([0, 0.05, 0.15])
     graphs = [chain_along([0, POINT_UNIT * innovation]) for innovation in innovations]
     scores = np.array([graph.chains.links["score"][1] for graph in graphs])
     transition, added, noise = matrices(graphs[0].motion)
     predicted = transition @ np.diag([noise, graphs[0].motion.birth_variance[X]]) @ transition.T + added
     densities = stats.t.logpdf(innovations, FREEDOM, scale=np.sqrt(predicted[0, 0] + noise))
     assert scores - scores[0] == pytest.approx(densities - densities[0], rel=1e-3)
+
+
+def test_a_first_step_has_no_usual_length_and_becomes_the_velocity():
+    steps = np.array([4, 8, 16])
+    graphs = [chain_along([0, POINT_UNIT * step]) for step in steps]
+    assert np.diff([graph.chains.links["score"][1] for graph in graphs]) == pytest.approx(-np.log(4), abs=0.01)
+    assert [graph.motion.states[1].velocity[X] for graph in graphs] == pytest.approx(steps / INTERVAL, rel=0.01)
+
+
+def test_agility_rises_with_a_manoeuvre_and_not_with_bad_detections():
+    def agility(xs):
+        graph = chain_along(xs)
+        graph.chains.nodes["rarity"] = 0.1
+        graph.refresh()
+        return graph.motion.states["agility"][: len(xs)].max()
+
+    frames = np.arange(60)
+    assert agility(3 * np.sin(frames / 4)) > 3
+    assert agility(0.3 * (frames % 10 == 5)) < 1.2
 
 
 def test_a_large_innovation_widens_the_state():

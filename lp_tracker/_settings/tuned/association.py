@@ -3,36 +3,38 @@
 # Confidence
 SCORE_RANGE = (0.003, 0.95)  # shares of the range of scores; lower and higher ones say no more
 MAX_CONFIDENCE = 1.0  # logit; a few very sure detections must not confirm a track
-BIRTH_CONFIDENCE = -1.25  # logit; weaker detections are mostly false, so they extend a track but start none
+BIRTH_CONFIDENCE = -1.25  # logit; weaker detections are mostly false, so they start no track, and lower its score
 WEAK_CONFIDENCE = -1.0  # logit below which a link pays for a detection's weakness
 WEAK_SLOPE = 2.5  # nats that it pays for each logit
 WEAK_NOISE = 0.6  # rise in measurement deviation for each logit below the typical: weak boxes fit loosely
 OVERLAP_NOISE = 1.6  # rise in measurement deviation per IoU with a neighbour, whose outline pulls at the box
+MAX_LOGIT = 30.0  # logit; scores that go further are percentages, or on a scale of their own
 ARGUABLE_PROBABILITY = 0.2  # probability; steadiness never vouches for a lower one, which is often a fixed object
-STEADY_SHARES = (0.78, 0.93)  # shares of weak detections that are steady; detectors on real footage stay below both
+STEADY_SHARES = (0.78, 0.93)  # shares of weak detections that are steady; clutter on real footage stays below both
 STEADY_REACH = 0.2  # units, and log units of size, within which a detection stands where one stood before
 CLEAR_OVERLAP = 0.3  # IoU; a box that overlaps more may be a second one on the same target
-STEADY_MEMORY = 2000.0  # detections over which that share forgets
 VOUCHED_CONFIDENCE = -0.5  # logit to which steadiness raises a weak detection, so that it can start a track
+
+# Rarity
+USUAL_CROWD = 5.0  # detections of a size in a frame, below which links gain
+RARITY_WEIGHT = 3.0  # nats per log of that ratio: with few targets, few are born, and few can be mistaken
 
 # Gating
 CANDIDATES = 5  # predecessors kept for each node; a sixth hardly ever wins
 GATE_DEVIATIONS = 10.0  # deviations along x, and twice as many along y; wide, since innovations have heavy tails
 LEAST_GATE = 0.3  # units; for a sudden step where the noise is tiny
-USUAL_NOISE_SCALE = 2.0  # times the measurement variance, since the gate is set before the node is known
-GATED_BIRTH_SCALE = 4.0  # birth velocity scale that the plain gate is wide enough for
+TURN_GATE = 2.0  # deviations of a turn, which cover a full reversal
 LEAST_LINK_SCORE = -8.0  # nats; cues could not rescue a weaker link
-TENTATIVE_HITS = 2  # detections up to which a track is tentative
 
 # Recovery
 JUMP_WITNESSES = 12  # tracks that judge a camera jump, which bounds the work
 JUMP_SCOUTS = 3  # tracks among them whose step to each node is tried as the jump, since one may have gone
+JUMP_QUORUM = 3  # tracks that must agree on a jump: one is the scout, and one may be chance
 JUMP_SIZE_TOLERANCE = 0.25  # log units of size between a scout and a node; a jump changes no size
 FALTERING = 4.0  # nats below the usual link score, or above 0, at which a jump is looked for
 JUMP_COST = 12.0  # nats that a jump must gain, since many are tried
-JUMP_GAIN = 1.5  # times the score without the jump, that it must reach
+JUMP_GAIN = 1.5  # ratio between two scores, or two squared jumps, that is more than chance
 LINK_SCORE_MEMORY = 0.9  # share of the usual link score that outlasts a frame
-LOST_SHARE = 0.4  # share of the tracks that go on; more new ones lost at once are no clutter
 
 # Moves
 CALM_NODES = 3  # nodes in a row whose link scores hardly change: the filter has forgotten its old predecessor
@@ -49,16 +51,13 @@ RIVAL_REACH = 14.0  # nats below a node's own link, within which a candidate is 
 # Offline
 DESCENT_ROUNDS = 4  # rounds of moves; with cues they approximate one objective, and need not end by themselves
 MOVE_BLOCK = 4.0  # seconds whose moves compete with each other, so that the best goes first
-CLUSTER_SPAN = 2.0  # seconds within which two passes' disagreements are one event, such as a swap and its undoing
+CLUSTER_SPAN = 1.0  # seconds within which two passes' disagreements are one event, such as a swap and its undoing
 USUAL_BIRTH_RATE = 0.05  # births per track-second, at which the link prior is right as it is
 BIRTH_RATE_WEIGHT = 2.0  # nats per log of the birth rate; a break makes both a death and a birth
 WEAKEST_LINKS = 0.1  # share of the tracks' links that a high birth rate may outweigh, or breaks would breed breaks
-PRIOR_TRACK_SECONDS = 10.0  # seconds with one birth, so that a short input keeps a usual birth rate
 BIRTH_EDGE = 1.0  # seconds at the start in which a new track is no birth
 LEAST_BIRTH_SECONDS = 0.5  # seconds; a shorter track may be clutter, and is no birth
 
 # Confirmation
-NEUTRAL_CONFIDENCE = -1.25  # logit; a track's score sums its detections' confidence above this
 SCORED_HITS = 30  # detections that are summed online, which bounds the work
-SLOW_CONFIRMATION = 0.3  # seconds; at low frame rates, two detections that far apart are enough
 SHORT_RECORDING_SHARE = 0.25  # logits a frame that confirm a track, where the recording is too short for more

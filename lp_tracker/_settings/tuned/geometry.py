@@ -17,15 +17,18 @@ IMAGE_Y_AXIS = Axis("y", 0.02, 0.05, 0.25)  # perspective shortens motion in dep
 WIDTH_AXIS = Axis("width", 0.05, 0.12)  # of its logarithm; limbs swing
 HEIGHT_AXIS = Axis("height", 0.03, 0.06)  # of its logarithm
 
-ROOM_WEIGHT = 0.7  # nats per log of the picture's area in squared heights: a small target is seldom mistaken
-USUAL_ROOM = 150.0  # squared heights; a picture with a shorter squared diagonal gains nothing
+ROOM_WEIGHT = 0.7  # nats per log of the picture's area in squared units: a small target is seldom mistaken
+USUAL_ROOM = 150.0  # squared units; a picture with a shorter squared diagonal gains nothing
 MAX_ROOM = 1e4  # times that, so that one stray coordinate cannot link everything
 BORDER = 0.25  # widths from the side of the picture, within which targets are often new
 BORDER_COST = 1.0  # nats for a link there
 BORDER_MISS_COST = 1.0  # nats a second of a gap there: who walks in is seldom who walked out
+BORDER_AGE = 0.5  # seconds for which no box has gone further, before a side counts as the picture's
+CUT_VARIANCE = 9.0  # times the measurement variance, of a box that the picture cuts
 HIDDEN_SHARE = 0.5  # share of a box that another must cover to explain a miss
-HIDING_REACH = 2.0  # heights along x; a box that is further away is not tried as the cover
 
 POINT_UNIT = 1.7  # metres; a point has no size, so it is taken to move as a person does
+METRIC_RANGE = 2.5  # times that unit, by which steps may be longer or the spacing shorter while it still serves
+CLEAR_STEP = 0.15  # share of the spacing of points; a nearest point that is further away may be another target
 POINT_LINK_PRIOR = 2.2  # nats; stands in for what the agreement of two sizes gives a box's links
 POINT_FILL_SLACK = 3.0  # times the deviation at which a box's gap is filled: a point has no width to stay within

@@ -56,7 +56,7 @@ DISTANCE_BINS = (0.75, 2.0, 5.0)  # units between the bins of the distance from 
 GAP_BINS = (3.0, 12.0, 40.0)  # seconds between as many bins of the gap, which says nothing until it is measured
 RETURN_DISTANCES = (0.3, 0.3, 0.2, 0.2)  # shares of returns, until measured: most are near where the target left
 OTHER_DISTANCES = (0.1, 0.15, 0.3, 0.45)  # the same shares for the other absent identities
-WAY_BINS = len(RETURN_DISTANCES)
+WAY_BINS = len(RETURN_DISTANCES)  # bins of each histogram
 PRIOR_WAYS = 10.0  # returns that the shares are worth
 
 # Offline

@@ -12,7 +12,7 @@ class Tuning(NamedTuple):
     position_noise: float = 1.2  # measurement deviation per unit of jitter; errors that last do not show in it
     size_noise: float = 1.4  # the same for the axes without a velocity
     manoeuvre_noise: float = 0.6  # process variance per squared manoeuvre, of positions
-    resize_noise: float = 2.0  # the same for the other axes
+    resize_noise: float = 1.4  # the same for the other axes
     outlier_share: float = 0.5  # share of a large innovation that is blamed on the detection, and not on the state
 
     link_prior: float = 0.9  # nats for every link: a detection is more often a known target than a new one
@@ -26,7 +26,7 @@ class Tuning(NamedTuple):
 
     confirm_score: float = 0.36  # logit-seconds of track score that confirm a track offline; clutter has less
     publish_score: float = 1.5  # logits of track score that confirm one online
-    min_hits: float = 3  # detections that confirm one online, since clutter often lasts for two
+    min_hits: float = 2  # detections that confirm one online, since one alone may be clutter
 
     smoothing_noise: float = 4.0  # times the process noise, so that smoothing keeps real turns
     coast: float = 0.2  # seconds for which an unseen target is still shown; later, it has usually gone

@@ -1,0 +1,150 @@
+"""A link's score, by the likeliest of three modes: its target goes on steadily, turns abruptly, or stays at rest.
+
+Densities are squared here, so that one logarithm serves all axes.
+"""
+
+import math
+
+from lp_tracker._base.arrays import Record
+from lp_tracker._base.jit import inlined, inner
+from lp_tracker._data.chains import POSITION_AXES, X, Y
+from lp_tracker._motion.model import Motion
+from lp_tracker._settings.tuned.motion import (
+    FAST_RESIZE,
+    FAST_SPEED,
+    FREEDOM,
+    RARITY_SPAN,
+    REST_PATIENCE,
+    REST_SPAN,
+    TURN_CHANCE,
+)
+from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK, UNEVEN
+
+STEADY, TURNED, RESTED = range(3)
+_LEAST_SQUARED_DENSITY = 1e-300  # keeps every score finite
+
+
+@inlined
+def link_score(motion: Motion, predicted: Record, node: Record, gap: float) -> float:
+    """The log-likelihood ratio that `node` continues a track, against its being new."""
+    return best_mode(motion, predicted, node, gap)[0]
+
+
+@inlined
+def best_mode(motion: Motion, predicted: Record, node: Record, gap: float) -> tuple[float, int]:
+    """The score, log density − log(gap in frames) − miss cost·missed time − youth cost / hits + priors, and the mode.
+
+    The steady density is Π t(e; S), where t is the Student density of an axis's innovation e, with the scale S = P + R.
+    """
+    scales, widened, per_unit, distance, spread = 1.0, 1.0, 1 / predicted.unit, 0.0, 0.0
+    for axis in range(len(predicted.mean)):
+        variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
+        innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
+        if axis < POSITION_AXES:
+            innovation *= per_unit
+            distance, spread = distance + innovation * innovation, spread + variance
+        scales *= variance
+        widened *= variance + innovation * innovation * (1 / FREEDOM)
+    density, mode = (scales / widened) ** FREEDOM / widened, STEADY
+    if distance > FREEDOM * spread:  # in the tails
+        turned = _turn_density(motion, predicted, node, gap, distance, spread)
+        if turned > density:
+            density, mode = turned, TURNED
+    prior = node.link_prior + motion.tuning.link_prior - motion.tuning.youth_cost / predicted.hits
+    if gap <= UNEVEN * motion.interval:
+        return prior + _half_log(density), mode
+    missed, unseen = gap - motion.interval, (motion.interval / gap) ** 2
+    score = _half_log(density * unseen) - node.miss_cost * missed
+    if is_at_rest(predicted):
+        rested = _half_log(_rest_density(motion, predicted, node) * unseen)
+        mode = RESTED if rested > score else mode
+        score = rested if rested > score or gap > longest_gap(motion) + TIME_SLACK else score
+    return prior - node.rarity_prior * missed / (missed + RARITY_SPAN) + score, mode
+
+
+@inner
+def put_to_rest(motion: Motion, predicted: Record) -> None:
+    """Put a predicted target back in the place where it rested."""
+    for axis in range(len(predicted.mean)):
+        predicted.variance[axis] = motion.measurement_variance[axis]
+    for axis in range(POSITION_AXES):
+        predicted.mean[axis] -= predicted.strayed[axis] * predicted.unit
+        predicted.strayed[axis] = predicted.velocity[axis] = predicted.covariance[axis] = 0.0
+
+
+@inner
+def allow_turn(predicted: Record, node: Record, gap: float) -> None:
+    """Widen a prediction, so that a change of velocity explains all of the innovation."""
+    squared_offset = (node.measurement[X] - predicted.mean[X]) ** 2 + (node.measurement[Y] - predicted.mean[Y]) ** 2
+    added = squared_offset / predicted.unit**2
+    for axis in range(POSITION_AXES):
+        predicted.variance[axis] += added
+        predicted.covariance[axis] += added / gap
+        # A first step shows the velocity. A turn may have come at any time in the gap, which leaves it in doubt.
+        predicted.velocity_variance[axis] += min(predicted.hits, 2) * added / gap**2
+    for axis in range(POSITION_AXES, len(predicted.mean)):
+        predicted.variance[axis] += FAST_RESIZE * gap
+
+
+@inner
+def turn_variance(predicted: Record, gap: float) -> float:
+    """Of the offset that a turn makes, in squared units: two velocities of one speed differ by twice its square."""
+    return (2 * (predicted.velocity[X] ** 2 + predicted.velocity[Y] ** 2) + FAST_SPEED**2) * gap**2
+
+
+@inner
+def is_at_rest(state: Record) -> bool:
+    return state.rested > REST_SPAN
+
+
+@inner
+def longest_gap(motion: Motion) -> float:
+    """Seconds that a link of a moving target may span."""
+    return max(motion.max_gap, ONE_MISS * motion.interval)
+
+
+@inner
+def patience(motion: Motion, state: Record) -> float:
+    """Seconds that a link from `state` may span. What has long stood still is likely to stay for long."""
+    rest = min(REST_PATIENCE * state.rested, motion.max_rest) if is_at_rest(state) else 0.0
+    return max(longest_gap(motion), rest)
+
+
+@inner
+def _turn_density(motion: Motion, predicted: Record, node: Record, gap: float, distance: float, spread: float) -> float:
+    """With the squared offset d², and S its expected value. A first step has 1 / (d² + S), which favours no speed.
+
+    A turn of variance W has chance·rarity·W / (S + W) times the density √(S + W) / (d² + S + W)^(3/2).
+    """
+    sizes = 1.0
+    for axis in range(POSITION_AXES, len(predicted.mean)):
+        variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
+        innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
+        sizes *= _student(innovation, variance + FAST_RESIZE * gap)
+    if predicted.hits == 1:
+        return sizes / (distance + spread) ** 2
+    turn = turn_variance(predicted, gap)
+    return sizes * (TURN_CHANCE * node.rarity * turn) ** 2 / ((spread + turn) * (distance + spread + turn) ** 3)
+
+
+@inner
+def _rest_density(motion: Motion, predicted: Record, node: Record) -> float:
+    """About the place where the rest began, with the noise of two measurements, however long the gap."""
+    density = 1.0
+    for axis in range(len(predicted.mean)):
+        innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
+        if axis < POSITION_AXES:
+            innovation = innovation / predicted.unit + predicted.strayed[axis]
+        density *= _student(innovation, motion.measurement_variance[axis] * (1 + node.noise_scale[axis]))
+    return density
+
+
+@inner
+def _student(innovation: float, variance: float) -> float:
+    widened = variance + innovation * innovation * (1 / FREEDOM)
+    return (variance / widened) ** FREEDOM / widened
+
+
+@inner
+def _half_log(squared_density: float) -> float:
+    return math.log(max(squared_density, _LEAST_SQUARED_DENSITY)) / 2
