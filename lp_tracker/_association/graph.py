@@ -49,7 +49,7 @@ class TrackGraph(Struct):
     def __init__(self, geometry: Geometry, tunings: Tunings, config: Config, table: CueTable) -> None:
         self.geometry, self.tunings, self.tuning = geometry, tunings, tunings.online
         self.chains, self.groups, self.calibration = Chains(geometry.node_type()), Groups(), Calibration()
-        self.motion = Motion(geometry, self.tuning, self.chains, config.max_gap)
+        self.motion = Motion(geometry, self.tuning, self.chains, config)
         derive_noise(self.motion)
         self.camera = CameraMotion(self.motion, config.camera_motion and geometry.in_image)
         self.cues, self.scores, self.search = Cues(table, self.tuning), ScoreModel(), Search(self.motion)

@@ -10,7 +10,7 @@ from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import POSITION_AXES, Chains
 from lp_tracker._data.groups import GROUPS, Groups
 from lp_tracker._geometry.base import Geometry
-from lp_tracker._settings.declare import Unset
+from lp_tracker._settings.config import Config, sets_max_gap
 from lp_tracker._settings.tuned.motion import GROUP_PRIOR, LEAST_SAMPLES, MAX_REST
 from lp_tracker._settings.tuned.rows import Tuning
 
@@ -65,9 +65,9 @@ class Motion(Struct):
     process_variance: FloatArray  # q, a second: of the velocity for positions, and of the value for other axes
     birth_variance: FloatArray  # of a new track's velocity
 
-    def __init__(self, geometry: Geometry, tuning: Tuning, chains: Chains, max_gap: float) -> None:
+    def __init__(self, geometry: Geometry, tuning: Tuning, chains: Chains, config: Config) -> None:
         self.geometry, self.tuning, self.chains, self.groups = geometry, tuning, chains, np.zeros(GROUPS, _GROUP)
-        self.max_gap, self.max_rest = max_gap, MAX_REST if isinstance(max_gap, Unset) else max_gap
+        self.max_gap, self.max_rest = config.max_gap, config.max_gap if sets_max_gap(config) else MAX_REST
         self.states = self.new_states(0)
         self.jitter, self.manoeuvre, self.speed = np.array([axis[1:] for axis in geometry.axes]).T.copy()
         self.jitter_samples = self.manoeuvre_samples = LEAST_SAMPLES

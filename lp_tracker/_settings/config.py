@@ -20,6 +20,8 @@ SETTINGS: dict[str, Setting] = {
 class Config(PaperSettings, RigSettings, IdentitySettings, GeneralSettings):
     """Settings by keyword, as in `Config(mode="online", lag=1)`. The defaults need no tuning."""
 
+    __slots__ = ("_sets_max_gap",)  # no field, so that `vars` and `asdict` give the settings alone
+
     def __init__(self, /, **settings: Any) -> None:
         for name in settings:
             if name not in SETTINGS:
@@ -27,11 +29,18 @@ class Config(PaperSettings, RigSettings, IdentitySettings, GeneralSettings):
                 raise InputError(f"unknown setting {name!r}; the nearest is {nearest!r}")
         for name, declaration in SETTINGS.items():
             object.__setattr__(self, name, declaration.checked(name, settings.get(name, declaration.default)))
+        object.__setattr__(self, "_sets_max_gap", "max_gap" in settings)
         self._check_together()
 
     def replace(self, /, **settings: Any) -> "Config":
         """A copy with some settings changed."""
-        return Config(**{**vars(self), **settings})
+        return Config(**{**self.__getstate__(), **settings})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "max_gap" or sets_max_gap(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Config.__init__(self, **state)
 
     def _check_together(self) -> None:
         per_cue_numbers("cue_weights", self.cue_weights)
@@ -42,3 +51,8 @@ class Config(PaperSettings, RigSettings, IdentitySettings, GeneralSettings):
         for entry in self.roster:
             if len(self.roster_cues) != 1 and len(entry.split("/")) != len(self.roster_cues):
                 raise InputError(f"roster entry {entry!r} must spell the roster_cues, {'/'.join(self.roster_cues)}")
+
+
+def sets_max_gap(config: Config) -> bool:
+    """Whether `max_gap` was given, even as the default's number. Only then does it bound targets at rest."""
+    return bool(object.__getattribute__(config, "_sets_max_gap"))

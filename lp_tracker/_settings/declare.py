@@ -12,10 +12,6 @@ Value = TypeVar("Value")
 _TRUTH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
-class Unset(float):
-    """A default that stays known as one, where setting the same number means something else."""
-
-
 @dataclasses.dataclass(frozen=True)
 class Setting:
     """A setting's type is its default's: bool, int, float, str, or a tuple of str."""
@@ -39,7 +35,7 @@ class Setting:
                 wanted = f"one of {', '.join(self.choices)}" if self.choices else "text"
                 raise InputError(f"setting {name} must be {wanted}, not {value!r}")
             return value
-        return value if isinstance(value, Unset) else self._checked_number(name, value)
+        return self._checked_number(name, value)
 
     def _checked_number(self, name: str, value: Any) -> float | int:
         try:

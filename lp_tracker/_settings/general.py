@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lp_tracker._settings.declare import Unset, setting
+from lp_tracker._settings.declare import setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +25,7 @@ class GeneralSettings:
     fill_gaps: bool = setting(True, "Write a target's box in short gaps between its detections.")
     smooth: bool = setting(True, "Write filtered boxes rather than the detected ones.")
     max_gap: float = setting(
-        Unset(3.0),
+        3.0,
         "Seconds across which motion alone may link detections. Until it is set, targets at rest get longer.",
         low=0.01,
         high=60,
