@@ -100,3 +100,13 @@ def test_with_a_detector_on_every_fifth_frame_the_others_have_boxes(mode):
         tracks = take.track(mode).tracks
         counts = np.bincount(tracks.frames)[100:]  # by then, everyone has an id
         assert counts.mean() > 0.95 * 8 and counts.min() >= 6 and counts.max() == 8
+
+
+def test_what_was_learned_is_shown_by_class_and_size():
+    (take, _) = takes_of(thing_scenes.ball_among_players)
+    fitted = take.track("offline").fitted
+    ball, player = (
+        max(value for name, value in fitted.items() if name.startswith(f"speed ({kind}, size"))
+        for kind in ("ball", "player")
+    )
+    assert ball > 10 * player > 0
