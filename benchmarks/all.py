@@ -9,7 +9,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-ACCURACY = ("accuracy", "lag", "ablation", "departures", "confidence")
+ACCURACY = ("accuracy", "things", "lag", "ablation", "departures", "confidence")
 SPEED = ("speed", "rig_speed", "scale", "stream", "identity_scale", "solvers", "ros_round_trip")
 
 

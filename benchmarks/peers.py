@@ -13,13 +13,13 @@ import lp_tracker as lp
 LEAST_SCORE = 0.1
 
 
-def python_bytetrack(detections: lp.Detections) -> Callable[[], list[sv.Detections]]:
-    """`ByteTrackTracker` of Roboflow's trackers."""
+def python_bytetrack(detections: lp.Detections, peer: type = ByteTrackTracker) -> Callable[[], list[sv.Detections]]:
+    """`ByteTrackTracker` of Roboflow's trackers, or another `peer` from there."""
     frames = [
         sv.Detections(detections.boxes[rows], confidence=detections.scores[rows])
         for rows in rows_of_frames(detections).values()
     ]
-    return lambda: list(map(ByteTrackTracker(frame_rate=detections.frame_rate).update, frames))
+    return lambda: list(map(peer(frame_rate=detections.frame_rate).update, frames))
 
 
 def rust_bytetrack(detections: lp.Detections) -> Callable[[], None]:
@@ -40,10 +40,10 @@ def rust_bytetrack(detections: lp.Detections) -> Callable[[], None]:
     return run
 
 
-def bytetrack_tracks(detections: lp.Detections) -> lp.Tracks:
-    """What `ByteTrackTracker` makes of a sequence, in the form that is scored."""
+def bytetrack_tracks(detections: lp.Detections, peer: type = ByteTrackTracker) -> lp.Tracks:
+    """What `ByteTrackTracker`, or another `peer`, makes of a sequence, in the form that is scored."""
     detections = detections[detections.scores >= LEAST_SCORE]
-    answers = [answer[answer.tracker_id >= 0] for answer in python_bytetrack(detections)()]
+    answers = [answer[answer.tracker_id >= 0] for answer in python_bytetrack(detections, peer)()]
     frames = np.repeat(list(rows_of_frames(detections)), [len(answer) for answer in answers])
     ids = np.concatenate([answer.tracker_id for answer in answers]) + 1
     boxes, unknown = np.vstack([answer.xyxy for answer in answers]).astype(float), np.zeros((len(ids), 2))
