@@ -28,7 +28,7 @@ class Detections:
         scores: The detector's confidence, on any scale.
         classes: The detector's class, as text or numbers.
         cues: By name: a list of categories with None for no reading, `Readings`, or an N × D array with NaN rows.
-        points: N × 2 positions in metres, instead of boxes.
+        points: N × 2 positions in any unit, instead of boxes.
         cameras: With a rig, the name of each row's camera.
         rig: The cameras' calibration.
         frames: Each row's frame number, where the tracks should carry the same numbers.
