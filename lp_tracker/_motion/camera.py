@@ -67,11 +67,7 @@ def compensate(camera: CameraMotion, motion: Motion, chains: Chains, frame: Reco
     predicted, count = camera.predicted[0], 0
     for index in range(frame.first, frame.last):
         node, previous = chains.nodes[index], chains.links[index].previous
-        if (
-            previous != NONE
-            and motion.states[previous].hits > 1
-            and frame.time - chains.links[previous].time < ONE_MISS * motion.interval
-        ):
+        if previous != NONE and frame.time - chains.links[previous].time < ONE_MISS * motion.interval:
             predict(motion, motion.states[previous], frame.time, predicted)
             follow_camera(motion, predicted, node.frame + 0)
             innovation = camera.innovations[count]

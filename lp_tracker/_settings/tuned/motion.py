@@ -6,7 +6,7 @@ DRAG_NOISE = 0.003  # process variance per squared speed, a second: that fading 
 MATURE_HITS = 20  # detections after which a track counts as no older, so that a change upstream dies out
 PROVEN_HITS = 3  # detections that show a velocity and confirm it
 
-AGILITY_GAIN = 0.3  # share by which a track's agility follows each product of two innovations
+AGILITY_GAIN = 0.1  # share by which a track's agility follows each product of two innovations
 AGILITY_CLIP = 5.0  # squared deviations at which an innovation is clipped there, since it may be another target's
 GROWTH_GAIN = 0.3  # share of the correction of an agile size that is taken for a rate of growth
 GROWTH_MEMORY = 0.5  # seconds in which that rate halves
