@@ -36,7 +36,7 @@ def state_type(axes: int) -> np.dtype:
         agility="f4",  # multiplies the process variance of the position
         size_agility="f4",  # and that of the other axes
         innovation=("f4", axes),  # the last normalised one, with its sign
-        growth=("f4", max(axes - POSITION_AXES, 1)),  # of the other axes, a second
+        growth=("f4", (max(axes - POSITION_AXES, 1),)),  # of the other axes, a second
         rested="f4",  # seconds for which it has been seen near one place
         strayed=("f4", POSITION_AXES),  # units from that place
     )
