@@ -17,7 +17,7 @@ FAST_SPEED = 2.0  # units a second, beyond which a target is no longer taken to 
 FAST_DRAG = 0.3  # process variance per squared speed, a second, of a lone target that fast
 FAST_RESIZE = 0.3  # the same of its log size, and of that of any target that turns abruptly
 TURN_CHANCE = 0.1  # probability of an abrupt turn, as of a lone ball that bounces
-RARITY_SPAN = 0.8  # seconds of a gap in which the rarity prior halves, since another target may have come
+RARITY_SPAN = 0.3  # seconds of a gap in which the rarity prior halves, since another target may have come
 
 REST_REACH = 0.1  # units within which a target stands still, for all its jitter
 REST_SPAN = 3.0  # seconds after which it is at rest
