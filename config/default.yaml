@@ -5,7 +5,7 @@
     preset: auto
     lag: 0.0  # seconds by which tracks_settled follows tracks
     window: 2.0  # seconds during which a cue may still arrive
-    # max_gap: 3.0  # seconds; another value also bounds targets at rest
+    # max_gap: 3.0  # seconds; once set, it also bounds targets at rest
     late_tolerance: 1.0
     world_frame: map
     queue_size: 100

@@ -16,6 +16,7 @@ from lp_tracker._data.readings import COLOR_CUE
 from lp_tracker._formats.bags import topics
 from lp_tracker._formats.bags.codec import CAMERA_INFO, DETECTIONS_2D, DETECTIONS_3D, IMAGE, decode, typestore
 from lp_tracker._formats.bags.images import lens_of
+from lp_tracker._settings.config import sets_max_gap
 from lp_tracker._settings.node import NODE_SETTINGS, NodeSettings
 from lp_tracker_ros._calibration import Calibration
 from lp_tracker_ros._inbox import Inbox, Input
@@ -34,10 +35,10 @@ DIAGNOSTICS_PERIOD = 1.0  # seconds
 class TrackerNode(Node):
     def __init__(self) -> None:
         super().__init__(NAME, automatically_declare_parameters_from_overrides=True)
+        unset = set() if self.has_parameter("max_gap") else {"max_gap"}  # once declared, it always has a value
         values = declare(self, {**NODE_SETTINGS, **TRACKER_SETTINGS}, changeable=TRACKER_SETTINGS)
         self._settings = NodeSettings(**{name: values[name] for name in NODE_SETTINGS})
-        changed = {name: values[name] for name, setting in TRACKER_SETTINGS.items() if values[name] != setting.default}
-        config = Config(**changed)  # a declared parameter always has a value, but `max_gap` may have to stay unset
+        config = Config(**{name: values[name] for name in TRACKER_SETTINGS.keys() - unset})
         topics.check_tokens(self._settings.categorical_cues + self._settings.vector_cues, "cues")
         self._calibration = Calibration(self._settings)
         typestore()
@@ -121,7 +122,7 @@ class TrackerNode(Node):
         try:
             checked = {name: TRACKER_SETTINGS[name].checked(name, value) for name, value in changed.items()}
             config = self._session.config.replace(**checked)
-            if config != self._session.config:
+            if config != self._session.config or sets_max_gap(config) != sets_max_gap(self._session.config):
                 warm_up(config, rig=self._calibration.rig_to_warm_up())
                 self._restart(config)
                 self.get_logger().info(f"{', '.join(changed)} changed, so the tracker is reset")
