@@ -107,12 +107,13 @@ def _motion_gain(graph: TrackGraph, predecessor: int, node: int, rest: int) -> f
             return FORBIDDEN
     moved, present, calm = search.moved[0], search.present[0], 0
     gain = step_from(motion, chains, predecessor, node, moved)
-    # While the noise is still being fitted, stored scores are out of date, so the present chain is refiltered too.
-    gain -= step_from(motion, chains, links[node].previous, node, present) if search.learning else links[node].score
+    # While the noise is still being fitted, stored scores are out of date: good enough to propose a move, but no more.
+    refilters = search.learning and search.deciding
+    gain -= step_from(motion, chains, links[node].previous, node, present) if refilters else links[node].score
     while rest != NONE and calm < CALM_NODES and gain > HOPELESS_GAIN:
         link, later = links[rest], chains.nodes[rest]
         change = step(motion, moved, later, link.time, moved)
-        change -= step(motion, present, later, link.time, present) if search.learning else link.score
+        change -= step(motion, present, later, link.time, present) if refilters else link.score
         gain += change
         calm = calm + 1 if abs(change) < CALM_CHANGE else 0
         rest = link.next

@@ -75,7 +75,8 @@ class TrackGraph(Struct):
             self.reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
         is_pinned = _NO_PINS if PIN_CUE not in cues else is_named(cues[PIN_CUE])
         classes, first = self.groups.classes_of(cues) if cues else NO_CLASSES, chains.node_count
-        new = slice(first, append_frames(self, times, numbers, starts, order, coordinates, scores, classes, is_pinned))
+        count = self.run(append_frames, times, numbers, starts, order, coordinates, scores, classes, is_pinned)
+        new = slice(first, count)
         if self.cues.table.width:
             self.cues.clear(new)
             self.cues.read(new, chains.nodes["row"][new], cues, summaries)

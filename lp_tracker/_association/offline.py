@@ -60,11 +60,8 @@ def improve_links(graph: TrackGraph, progress: Progress) -> None:
 
 def _birth_prior(graph: TrackGraph) -> float:
     """−w·log(birth rate / usual rate) for every link. Where births are frequent, only the weakest links may go."""
-    links, interval, chains = (
-        graph.chains.links[: graph.chains.node_count],
-        graph.motion.interval,
-        graph.chains.numbered(),
-    )
+    links, interval = graph.chains.links[: graph.chains.node_count], graph.motion.interval
+    chains = graph.chains.numbered()
     lengths, linked = np.bincount(chains), links["previous"] != NONE
     kept = confirmed_chains(graph, chains) & (lengths * interval > LEAST_BIRTH_SECONDS)
     births = (links["time"][~linked][kept] > links["time"][0] + BIRTH_EDGE + _ROUNDING).sum()

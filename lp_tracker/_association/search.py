@@ -16,6 +16,7 @@ class Search(Struct):
     end_count: int
     frames_stepped: int
     learning: bool  # whether a step fits the noise, the camera's motion and the cues
+    deciding: bool  # whether moves are being made, and not just proposed
     usual_link_score: float  # of a track of the last frame
     proposals: Records
     proposal_count: int

@@ -20,6 +20,7 @@ from lp_tracker._base.arrays import FloatArray, record_type
 from lp_tracker._base.jit import INNER_OPTIONS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _WORDS_PER_FIELD = 3  # an address, and up to two dimensions
@@ -39,6 +40,7 @@ class Struct:
     _floats: Any
     _address: int
     _tuples: dict[str, FloatArray]  # as kernels read them
+    _entries: dict[Callable[..., Any], Callable[..., Any]]  # by kernel: its code for the types of the first call
 
     def __init_subclass__(cls) -> None:
         _CLASSES[f"{cls.__module__}.{cls.__qualname__}"] = cls
@@ -52,9 +54,22 @@ class Struct:
     def __new__(cls, *_: Any, **__: Any) -> Any:
         self = super().__new__(cls)
         words = np.zeros(_WORDS_PER_FIELD * len(cls._fields), np.int64)
-        self._ints, self._floats, self._address = words.data, words.view(np.float64).data, words.ctypes.data
-        self._tuples = {}
+        floats, address = words.view(np.float64).data, words.ctypes.data
+        vars(self).update(_ints=words.data, _floats=floats, _address=address, _tuples={}, _entries={})
         return self
+
+    def run(self, kernel: Callable[..., Result], *arguments: Any) -> Result:
+        """`kernel(self, *arguments)`, in every frame. Their types must stay those of this Struct's first such call.
+
+        numba would work the types out again in every call, which is a tenth of an online update.
+        """
+        entry = self._entries.get(kernel)
+        if entry is not None:
+            return entry(self, *arguments)
+        result, versions = kernel(self, *arguments), getattr(kernel, "overloads", {})
+        version = versions.get(tuple(map(numba.typeof, (self, *arguments)))) if versions else None
+        self._entries[kernel] = kernel if version is None else version.entry_point
+        return result
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self._fields and self._fields[name] not in _SCALARS:
@@ -63,7 +78,7 @@ class Struct:
 
     def _point_at(self, name: str, value: Any) -> None:
         form = _form_of(value)
-        if hasattr(self, name) and _form_of(getattr(self, name)) != form:
+        if name in vars(self) and _form_of(vars(self)[name]) != form:
             raise TypeError(f"{type(self).__name__}.{name} cannot change its type")
         if isinstance(value, tuple):
             value = self._tuples[name] = np.array(value, np.float64)
@@ -85,7 +100,7 @@ class Struct:
         return _struct_type(cast(Any, type(self)), *forms)
 
 
-_NOT_COPIED = ("_ints", "_floats", "_address", "_tuples", "_numba_type_")
+_NOT_COPIED = ("_ints", "_floats", "_address", "_tuples", "_entries", "_numba_type_")
 
 
 def method(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """PyTorch's tensors, known by their methods, so that torch is never imported."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,12 @@ from lp_tracker._base.errors import InputError
 
 
 def is_tensor(value: Any) -> bool:
-    return hasattr(type(value), "detach") and hasattr(type(value), "cpu")
+    return _is_tensor_type(type(value))
+
+
+@functools.lru_cache
+def _is_tensor_type(kind: Any) -> bool:
+    return hasattr(kind, "detach") and hasattr(kind, "cpu")
 
 
 def untensored(value: Any) -> Any:

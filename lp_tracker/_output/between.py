@@ -2,9 +2,11 @@
 
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.jit import inner
-from lp_tracker._data.chains import Chains
+from lp_tracker._data.chains import Chains, X, Y
 from lp_tracker._settings.tuned.output import CAMERA_FRAMES, HIDDEN_COAST
 from lp_tracker._settings.tuned.timing import NEXT_FRAME, UNEVEN
+
+Pan = tuple[tuple[float, float], tuple[float, float]]  # a shift and its velocity
 
 
 @inner
@@ -36,7 +38,7 @@ def last_look(graph: TrackGraph, index: int) -> float:
 
 
 @inner
-def camera_at(chains: Chains, index: int, time: float, axis: int) -> tuple[float, float]:
+def camera_at(chains: Chains, index: int, time: float) -> Pan:
     """The camera's shift and its velocity, in a frame or at a later time before the next one."""
     seen = first = last_with_nodes(chains, index)
     for _ in range(CAMERA_FRAMES):
@@ -46,5 +48,6 @@ def camera_at(chains: Chains, index: int, time: float, axis: int) -> tuple[float
     if seen < index and frame.last < chains.node_count:
         first, last = seen, chains.nodes[frame.last].frame + 0
     start, end = chains.frames[first], chains.frames[last]
-    velocity = (end.shift[axis] - start.shift[axis]) / (end.time - start.time) if first < last else 0.0
-    return frame.shift[axis] + velocity * (time - frame.time), velocity
+    span, since = end.time - start.time if first < last else 1.0, time - frame.time
+    velocity = (end.shift[X] - start.shift[X]) / span, (end.shift[Y] - start.shift[Y]) / span
+    return (frame.shift[X] + velocity[X] * since, frame.shift[Y] + velocity[Y] * since), velocity

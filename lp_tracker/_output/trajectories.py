@@ -14,7 +14,7 @@ from lp_tracker._data.results import Tracks
 from lp_tracker._motion.kalman import wildness_of
 from lp_tracker._motion.modes import longest_gap
 from lp_tracker._motion.smoother import Smoother, smooth, smoothing_noise
-from lp_tracker._output.between import camera_at
+from lp_tracker._output.between import Pan, camera_at
 from lp_tracker._output.presence import Presence
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.output import DETECTED_SHARE, SMOOTHED_AT_ONCE, SMOOTHED_DETECTED_SHARE
@@ -50,7 +50,7 @@ class Trajectories(Struct):
     def of_chosen(self, ids: IntArray, count: int, row_count: int) -> tuple[IntArray, Tracks]:
         """As `of_frame`, for the `count` rows that `presence` has just chosen."""
         rows, row_ids = np.empty(count, self._row_type), np.empty(row_count, np.int64)
-        _write_rows(self, ids, 0, 0.0, rows, row_ids)
+        self.run(_write_rows, ids, 0, 0.0, rows, row_ids)
         return row_ids, self._as_tracks(rows)
 
     def ahead(self, ids: IntArray, time: float) -> Tracks:
@@ -99,16 +99,20 @@ def _write_rows(
     """Fill `rows` with what is shown from the index `first` on, `ahead` seconds later. Note ids in `row_ids`."""
     for row in range(len(row_ids)):
         row_ids[row] = -1
+    chains, last_frame, camera = trajectories.presence.graph.chains, NONE, ((0.0, 0.0), (0.0, 0.0))
     for index in range(len(rows)):
         shown, written = trajectories.presence.shown[first + index], rows[index]
         written.id = ids[shown.node]
-        _write_row(trajectories, shown.frame + 0, shown.node + 0, ahead, written)  # widened to 64 bits
+        if shown.frame != last_frame:
+            last_frame = shown.frame + 0  # widened to 64 bits
+            camera = camera_at(chains, last_frame, chains.frames[last_frame].time + ahead)
+        _write_row(trajectories, last_frame, shown.node + 0, ahead, camera, written)
         if 0 <= written.row < len(row_ids):
             row_ids[written.row] = written.id
 
 
 @inner
-def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, written: Record) -> None:
+def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, camera: Pan, written: Record) -> None:
     """The smoothed state, moved a share of the way to the detection, with the camera's motion put back."""
     graph, state = trajectories.presence.graph, trajectories.state[0]
     frame, latest = graph.chains.frames[index], graph.chains.nodes[node]
@@ -120,9 +124,9 @@ def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, 
         state.mean[axis] += share * graph.geometry.difference(axis, latest.measurement[axis], at_node.mean[axis])
     written.time, written.frame, written.score = frame.given_time, frame.number, latest.score
     written.row = latest.row if is_seen else NONE
+    shift, velocity = camera
     for axis in range(POSITION_AXES):
-        shift, velocity = camera_at(graph.chains, index, frame.time + ahead, axis)
-        state.mean[axis] += shift
-        written.velocity[axis] = state.velocity[axis] * state.unit + velocity
+        state.mean[axis] += shift[axis]
+        written.velocity[axis] = state.velocity[axis] * state.unit + velocity[axis]
         written.variance[axis] = state.variance[axis] * state.unit**2
     graph.geometry.emit(state.mean, written.coordinates)

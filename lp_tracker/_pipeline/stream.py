@@ -40,7 +40,7 @@ class Stream(Generic[Given]):
         self._asks_for_labels = bool(config.roster or config.max_identities)
         self._published = Published(self._registry)
         self._trajectories = Trajectories(graph, config)
-        self._predictions = Trajectories(graph, config.replace(fill_gaps=True))
+        self._predictions = Trajectories(graph, config if config.fill_gaps else config.replace(fill_gaps=True))
         self._frames: deque[tuple[float, int, Given]] = deque()  # one for each of the graph's: time, rows and input
         self._unsettled = 0
 
@@ -70,7 +70,7 @@ class Stream(Generic[Given]):
             self._window.update(
                 time - graph.chains.origin, associator.window, propagates(associator, self._config, graph.cues.table)
             )
-        shown, revised = _conclude(self._published, self._trajectories.presence, associator.window, follows_links)
+        shown, revised = self._published.run(_conclude, self._trajectories.presence, associator.window, follows_links)
         ids, tracks = self._trajectories.of_chosen(registry.ids, shown, row_count)
         revisions = self._published.last_revisions() if revised else []
         if self._lag:

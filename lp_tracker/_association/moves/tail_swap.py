@@ -43,7 +43,7 @@ def propose_swaps(graph: TrackGraph, tail: int, reach: float) -> None:
             continue  # the same swap, seen from the other side
         gain, _ = swap_gain(graph, predecessor, tail)
         _queue(graph, predecessor, tail, gain)
-        if gain < -2 * reach:
+        if gain < -reach - WEAK_LINK:
             link.candidates[rank] = NONE
 
 
@@ -59,6 +59,7 @@ def propose_split(graph: TrackGraph, tail: int, cut: float) -> None:
 def make_swaps(graph: TrackGraph) -> int:
     """Make the queued moves that still gain, best first, and return how many."""
     search, proposals, links, made = graph.search, graph.search.proposals, graph.chains.links, 0
+    search.deciding = True
     while search.proposal_count:
         best = 0
         for index in range(search.proposal_count):
@@ -75,6 +76,7 @@ def make_swaps(graph: TrackGraph) -> int:
             if changed != NONE:
                 rescore(graph, changed)
         made += 1
+    search.deciding = False
     return made
 
 
