@@ -3,16 +3,19 @@
 import numpy as np
 
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record, Records
 from lp_tracker._base.jit import inner
-from lp_tracker._data.chains import NONE, POSITION_AXES
+from lp_tracker._data.chains import NONE, POSITION_AXES, candidate
 from lp_tracker._settings.tuned.association import (
     BIRTH_CONFIDENCE,
+    CANDIDATES,
     SCORED_HITS,
     SHORT_RECORDING_SHARE,
     WEAK_CONFIDENCE,
+    WEAK_LINK,
 )
 from lp_tracker._settings.tuned.motion import PROVEN_HITS
+from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 _ROUNDING = 1e-3  # logits
 
@@ -25,7 +28,9 @@ def confirmed_chains(graph: TrackGraph, chains: IntArray) -> BoolArray:
     scores = np.bincount(chains, np.subtract(confidences, BIRTH_CONFIDENCE, dtype=np.float64))
     needed = min(graph.tuning.confirm_score / interval, SHORT_RECORDING_SHARE * frame_count) if interval else 0
     lengths = np.bincount(chains)
-    scores *= 1 + _travels(graph, chains) * (lengths >= PROVEN_HITS)  # clutter does not travel steadily
+    scores *= np.maximum(_travels(graph, chains) * (lengths >= PROVEN_HITS), 1)  # clutter does not travel steadily
+    times = graph.chains.links["time"][: len(chains)]
+    scores[chains[(times == times[:1]) | (times == times[-1:])]] *= 2  # the recording shows only half of such a track
     return (scores > needed + _ROUNDING) & (lengths >= min(2, frame_count))
 
 
@@ -43,13 +48,27 @@ def _travels(graph: TrackGraph, chains: IntArray) -> FloatArray:
 
 @inner
 def is_confirmed(graph: TrackGraph, node: int) -> bool:
-    """Online, whether the chain up to `node` has shown enough."""
-    links, hits, score = graph.chains.links, 0, 0.0
+    """Online, whether the chain up to `node` has shown enough. It waits a little if it may be a lost track."""
+    links, hits, score, first, time = graph.chains.links, 0, 0.0, node, graph.chains.links[node].time
     while node != NONE and hits < SCORED_HITS:
-        hits += 1
+        hits, first = hits + 1, node
         score += graph.chains.nodes[node].confidence - BIRTH_CONFIDENCE
         node = links[node].previous
+    if time - links[first].time < graph.tuning.tentative_gap + TIME_SLACK and _may_merge(links, first):
+        return False
     return score > graph.tuning.publish_score and hits >= graph.tuning.min_hits
+
+
+@inner
+def _may_merge(links: Records, first: int) -> bool:
+    """Whether a chain's first node nearly continued a track that still has no successor."""
+    link = links[first]
+    for rank in range(CANDIDATES):
+        end = candidate(link, rank)
+        is_lost = end != NONE and links[end].next == NONE and links[end].previous != NONE
+        if is_lost and link.candidate_scores[rank] > -WEAK_LINK:
+            return True
+    return False
 
 
 @inner

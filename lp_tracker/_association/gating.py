@@ -2,6 +2,7 @@
 
 import math
 
+from lp_tracker._association.confirmation import is_plain
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inlined, inner
@@ -36,9 +37,16 @@ def may_precede(graph: TrackGraph, end: int, time: float) -> bool:
     motion, state = graph.motion, graph.motion.states[end]
     wait = patience(motion, state)
     # A tentative track may be clutter.
-    if state.hits == 1 or (state.hits < PROVEN_HITS and graph.chains.nodes[end].confidence < VOUCHED_CONFIDENCE):
+    is_weak = graph.chains.nodes[end].confidence < VOUCHED_CONFIDENCE
+    if (state.hits == 1 and not _is_believed(graph, end)) or (state.hits < PROVEN_HITS and is_weak):
         wait = min(wait, max(graph.tuning.tentative_gap, ONE_MISS * motion.interval))
     return time - link.time < wait + TIME_SLACK
+
+
+@inner
+def _is_believed(graph: TrackGraph, end: int) -> bool:
+    """Whether it is a track from the very first frame on, and so no clutter, however young."""
+    return graph.chains.links[end].time == 0 and is_plain(graph.chains.nodes[end])
 
 
 @inner
@@ -68,11 +76,12 @@ def find_candidates(graph: TrackGraph, frame: Record, camera_x: float, camera_y:
         predicted.variance[X] += camera_x / predicted.unit**2
         predicted.variance[Y] += camera_y / predicted.unit**2
         x, y, gap = predicted.mean[X], predicted.mean[Y], frame.time - links[end].time
-        reach = _turn_gate(predicted, nodes[end], gap)
+        reach, is_believed = _turn_gate(predicted, nodes[end], gap), _is_believed(graph, end)
         gate_x, gate_y = max(_gate(motion, predicted, X), reach), max(2 * _gate(motion, predicted, Y), reach)
+        least_gate = LEAST_GATE * predicted.unit
         if gap > longest_gap(motion) + TIME_SLACK:  # only where it rested
             x, y = x - predicted.strayed[X] * predicted.unit, y - predicted.strayed[Y] * predicted.unit
-            gate_x = gate_y = LEAST_GATE * predicted.unit
+            gate_x = gate_y = least_gate
         for position in range(first_right_of(graph.chains, frame, x - gate_x), frame.last):
             node = nodes[position]
             if node.measurement[X] > x + gate_x:
@@ -80,6 +89,8 @@ def find_candidates(graph: TrackGraph, frame: Record, camera_x: float, camera_y:
             if abs(node.measurement[Y] - y) > gate_y or node.confidence < graph.tuning.least_confidence:
                 continue
             score = link_score(motion, predicted, node, gap)
+            if is_believed and math.hypot(node.measurement[X] - x, node.measurement[Y] - y) < least_gate:
+                score += graph.tuning.youth_cost  # nothing is fitted yet, so its place counts for more than its shape
             if score > LEAST_LINK_SCORE and cues.width:
                 score += match_score(cues, cues.prefixes[end], cues.readings[position], node.overlap, False)
             _offer(links[position], end, score)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, Record, record_type
 from lp_tracker._base.struct import Struct, method
-from lp_tracker._data.chains import Chains
+from lp_tracker._data.chains import NONE, Chains
 from lp_tracker._data.results import Tracks
 from lp_tracker._settings.tuned.geometry import POINT_FILL_SLACK, Axis
 
@@ -24,6 +24,7 @@ class Geometry(Struct):
     columns: ClassVar[int]  # of an output row
     axes: ClassVar[tuple[Axis, ...]]
     in_image: ClassVar[bool] = False  # a camera may pan or cut, so no speed is out of reach
+    height_axis: ClassVar[int] = NONE  # the log of a reach up from y, if things in front can cut that short
     node_fields: ClassVar[dict[str, Any]] = {}  # its own, beyond those of `node_type`
 
     @classmethod

@@ -36,7 +36,7 @@ _corner_iou = inner(iou.corner_iou)
 
 
 class Box(Geometry):
-    field, columns, in_image = "boxes", 4, True
+    field, columns, in_image, height_axis = "boxes", 4, True, HEIGHT
     axes = (X_AXIS, IMAGE_Y_AXIS, WIDTH_AXIS, HEIGHT_AXIS)
 
     extent: FloatArray  # of all confident boxes so far, which stands in for the picture

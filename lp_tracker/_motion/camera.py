@@ -16,9 +16,8 @@ from lp_tracker._motion.zoom import take_warp
 from lp_tracker._settings.tuned.motion import CAMERA_ROUNDS, FREEDOM, SLIGHT_PAN
 from lp_tracker._settings.tuned.timing import ONE_MISS
 
-_INNOVATION = record_type(
-    value=("f8", POSITION_AXES), variance=("f8", POSITION_AXES), place="c16"
-)  # in the input's unit
+_PAIR = ("f8", POSITION_AXES)
+_INNOVATION = record_type(value=_PAIR, variance=_PAIR, place="c16")  # in the input's unit
 
 
 class CameraMotion(Struct):
@@ -85,7 +84,7 @@ def compensate(camera: CameraMotion, motion: Motion, chains: Chains, frame: Reco
     step_x, pair_share = _common_innovation(camera, count, X, fading)
     step_y, _ = _common_innovation(camera, count, Y, fading)
     camera.samples = camera.samples * fading + pair_share
-    kept = 1 - 1 / count**2  # or the acceleration of a few targets would build up as a camera's speed
+    kept = 1 - 1 / (2 * count**2)  # or the acceleration of a few targets would build up as a camera's speed
     shift_frame(chains, frame, step_x * kept, step_y * kept)
     least = math.inf
     for index in range(count):

@@ -26,9 +26,7 @@ class NoiseHistory:
         """The recording's mean noise goes into the model, and each moment's ratio to it into the nodes' scales."""
         motion, fits = self._motion, np.array(self._fits)
         nodes, frames = self._chains.nodes[: self._chains.node_count], self._chains.frames[: self._chains.frame_count]
-        delay = (
-            int(motion.tuning.noise_memory / NOISE_SAMPLE_SPAN) - 1
-        )  # looks by which the running fit trails the input
+        delay = int(motion.tuning.noise_memory / NOISE_SAMPLE_SPAN) - 1  # looks by which the running fit trails
         mean = fits[min(len(fits) // 2, delay) :].mean(axis=0)
         ratios = (fits + LEAST_NOISE) / (mean + LEAST_NOISE)
         ratios = (ratios.clip(1 / LOCAL_NOISE_RANGE, LOCAL_NOISE_RANGE) ** 2).astype(np.float32)

@@ -6,7 +6,7 @@ from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inlined, inner, kernel
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, X, Y
 from lp_tracker._motion.model import Motion
-from lp_tracker._motion.modes import RESTED, TURNED, allow_turn, best_mode, put_to_rest
+from lp_tracker._motion.modes import CUT, RESTED, TURNED, allow_turn, best_mode, put_to_rest
 from lp_tracker._motion.warp import follow_camera
 from lp_tracker._settings.tuned.motion import (
     AGILITY_CLIP,
@@ -88,12 +88,13 @@ def wildness_of(state: Record) -> float:
 
 
 @inlined
-def update(motion: Motion, state: Record, node: Record, gap: float) -> None:
+def update(motion: Motion, state: Record, node: Record, gap: float, is_cut: bool) -> None:
     """The Kalman update of a predicted state, with the gain K = P / (P + R).
 
     A large innovation may be a turn or a bad detection, so first both P and R are widened: they share the factor
     1 + max(n − 1, 0) / (ν + 1), where n = e² / (P + R) is the normalised innovation. Only a manoeuvre gives two large
     ones of one sign in a row, so their product drives the agility. An agile size also learns a rate of growth.
+    Of a box that `is_cut` short, the foot and the height are all noise.
     """
     outlier_share, per_unit, lag, size_lag = motion.tuning.outlier_share, 1 / state.unit, 0.0, 0.0
     is_agile = state.agility > 1 or state.size_agility > 1
@@ -102,6 +103,8 @@ def update(motion: Motion, state: Record, node: Record, gap: float) -> None:
         offset = motion.geometry.difference(axis, node.measurement[axis], state.mean[axis])
         innovation = offset * per_unit if axis < POSITION_AXES else offset
         noise = motion.measurement_variance[axis] * node.noise_scale[axis]
+        if is_cut and axis in (Y, motion.geometry.height_axis):
+            noise += innovation * innovation
         normalised = innovation * innovation / (state.variance[axis] + noise)
         signed = math.copysign(min(normalised, AGILITY_CLIP), innovation)
         product, state.innovation[axis] = max(signed * state.innovation[axis], 0.0), signed
@@ -146,7 +149,7 @@ def step(motion: Motion, state: Record, node: Record, time: float, updated: Reco
         allow_turn(updated, node, gap)
     elif mode == RESTED:
         put_to_rest(motion, updated)
-    update(motion, updated, node, gap)
+    update(motion, updated, node, gap, mode == CUT)
     return score
 
 

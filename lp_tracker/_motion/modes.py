@@ -1,4 +1,4 @@
-"""A link's score, by the likeliest of three modes: its target goes on steadily, turns abruptly, or stays at rest.
+"""A link's score, by the likeliest of four modes: its target goes on steadily, turns, is cut short, or stays at rest.
 
 Densities are squared here, so that one logarithm serves all axes.
 """
@@ -7,12 +7,15 @@ import math
 
 from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inlined, inner
-from lp_tracker._data.chains import POSITION_AXES, X, Y
+from lp_tracker._data.chains import NONE, POSITION_AXES, X, Y
 from lp_tracker._motion.model import Motion
 from lp_tracker._settings.tuned.motion import (
+    CUT_CHANCE,
     FAST_RESIZE,
     FAST_SPEED,
     FREEDOM,
+    LONG_STEP,
+    PROVEN_HITS,
     RARITY_SPAN,
     REST_PATIENCE,
     REST_SPAN,
@@ -20,7 +23,7 @@ from lp_tracker._settings.tuned.motion import (
 )
 from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK, UNEVEN
 
-STEADY, TURNED, RESTED = range(3)
+STEADY, TURNED, CUT, RESTED = range(4)
 _LEAST_SQUARED_DENSITY = 1e-300  # keeps every score finite
 
 
@@ -50,6 +53,9 @@ def best_mode(motion: Motion, predicted: Record, node: Record, gap: float) -> tu
         turned = _turn_density(motion, predicted, node, gap, distance, spread)
         if turned > density:
             density, mode = turned, TURNED
+        cut = _cut_density(motion, predicted, node)
+        if cut > density:
+            density, mode = cut, CUT
     prior = node.link_prior + motion.tuning.link_prior - motion.tuning.youth_cost / predicted.hits
     if gap <= UNEVEN * motion.interval:
         return prior + _half_log(density), mode
@@ -114,6 +120,7 @@ def patience(motion: Motion, state: Record) -> float:
 def _turn_density(motion: Motion, predicted: Record, node: Record, gap: float, distance: float, spread: float) -> float:
     """With the squared offset d², and S its expected value. A first step has 1 / (d² + S), which favours no speed.
 
+    That is divided by 1 + d² / L², for the long step L.
     A turn of variance W has chance·rarity·W / (S + W) times the density √(S + W) / (d² + S + W)^(3/2).
     """
     sizes = 1.0
@@ -122,9 +129,27 @@ def _turn_density(motion: Motion, predicted: Record, node: Record, gap: float, d
         innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
         sizes *= _student(innovation, variance + FAST_RESIZE * gap)
     if predicted.hits == 1:
-        return sizes / (distance + spread) ** 2
+        return sizes / ((distance + spread) * (1 + distance / LONG_STEP**2)) ** 2
     turn = turn_variance(predicted, gap)
     return sizes * (TURN_CHANCE * node.rarity * turn) ** 2 / ((spread + turn) * (distance + spread + turn) ** 3)
+
+
+@inner
+def _cut_density(motion: Motion, predicted: Record, node: Record) -> float:
+    """Something hides its foot: the top goes on steadily, and any lesser height is as likely as another."""
+    height, measured, mean = motion.geometry.height_axis, node.measurement, predicted.mean
+    if height == NONE or predicted.hits < PROVEN_HITS or measured[height] >= mean[height]:
+        return 0.0
+    density = (CUT_CHANCE * node.rarity) ** 2
+    for axis in range(len(mean)):
+        variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
+        innovation = motion.geometry.difference(axis, measured[axis], mean[axis])
+        if axis == Y:
+            innovation += math.exp(mean[height]) - math.exp(measured[height])
+            variance += predicted.variance[height]
+        if axis != height:
+            density *= _student(innovation / predicted.unit if axis < POSITION_AXES else innovation, variance)
+    return density
 
 
 @inner

@@ -10,13 +10,15 @@ AGILITY_GAIN = 0.1  # share by which a track's agility follows each product of t
 AGILITY_CLIP = 5.0  # squared deviations at which an innovation is clipped there, since it may be another target's
 GROWTH_GAIN = 0.3  # share of the correction of an agile size that is taken for a rate of growth
 GROWTH_MEMORY = 0.5  # seconds in which that rate halves
-GROUP_PRIOR = 5.0  # samples that the wider estimate is worth, beside those of a group of like targets
+GROUP_PRIOR = 10.0  # samples that the wider estimate is worth, beside those of a group of like targets
 GROUP_MEMORY = 2000.0  # samples over which a group forgets
 
 FAST_SPEED = 2.0  # units a second, beyond which a target is no longer taken to move as calmly as a walker
 FAST_DRAG = 0.3  # process variance per squared speed, a second, of a lone target that fast
 FAST_RESIZE = 0.3  # the same of its log size, and of that of any target that turns abruptly
 TURN_CHANCE = 0.1  # probability of an abrupt turn, as of a lone ball that bounces
+CUT_CHANCE = 0.01  # probability that something in front cuts a lone box short
+LONG_STEP = 2.0  # units; a longer first step grows unlikely, or one missed target would jump to the next
 RARITY_SPAN = 0.3  # seconds of a gap in which the rarity prior halves, since another target may have come
 
 REST_REACH = 0.1  # units within which a target stands still, for all its jitter

@@ -12,11 +12,11 @@ class Tuning(NamedTuple):
     position_noise: float = 1.2  # measurement deviation per unit of jitter; errors that last do not show in it
     size_noise: float = 1.4  # the same for the axes without a velocity
     manoeuvre_noise: float = 0.6  # process variance per squared manoeuvre, of positions
-    resize_noise: float = 1.7  # the same for the other axes
+    resize_noise: float = 2.0  # the same for the other axes
     outlier_share: float = 0.5  # share of a large innovation that is blamed on the detection, and not on the state
 
     link_prior: float = 0.9  # nats for every link: a detection is more often a known target than a new one
-    youth_cost: float = 2.0  # nats, over a track's hits: a young track may be clutter
+    youth_cost: float = 2.15  # nats, over a track's hits: a young track may be clutter
     tentative_gap: float = 0.2  # seconds for which a tentative track waits, for the same reason
     candidate_margin: float = 6.0  # nats; a candidate further behind the chosen link seldom wins a move
     move_margin: float = 2.0  # nats that a move must gain, since it revises published ids
