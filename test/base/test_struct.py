@@ -70,3 +70,11 @@ def test_a_copy_has_memory_of_its_own(duplicate):
 def test_an_array_that_kernels_would_misread_is_refused(values):
     with pytest.raises(TypeError):
         Drawing(Shape()).values = values
+
+
+def test_run_gives_what_a_call_gives_for_each_class_and_copy():
+    outline = numba.njit(_nrt=False)(lambda drawing, times: times * drawing.shape.outline())
+    plain, ring = Drawing(Shape()), Drawing(Ring())
+    for times in (1, 2, 3):
+        twin = pickle.loads(pickle.dumps(ring))
+        assert [drawing.run(outline, times) for drawing in (plain, ring, twin)] == [6 * times, 12 * times, 12 * times]

@@ -282,6 +282,18 @@ def test_a_bad_start_exits_with_its_reason(start, parameters, reason):
     assert probe.process.wait(60) == 2 and reason in probe.log
 
 
+def test_max_gap_bounds_a_target_at_rest_once_it_is_given(start):
+    def keeps_its_id(probe):
+        times = [*np.arange(1, 9, 0.2), *np.arange(15, 17, 0.2)]
+        answers = probe.play([CameraFrame(time, [walker(0, 0)]) for time in times])
+        return answers[10].ids == answers[-1].ids
+
+    probe = start()
+    assert keeps_its_id(probe)
+    assert probe.set(max_gap=3.0).successful and not keeps_its_id(probe)
+    assert not keeps_its_id(start(max_gap=3.0))
+
+
 def test_qos_is_overridable_and_topics_remap(start):
     probe = start("-r", "detections:=/yolo/out", **{"qos_overrides./yolo/out.subscription.reliability": "reliable"})
     (subscription,) = probe.wait(lambda: probe.node.get_subscriptions_info_by_topic("/yolo/out"))
