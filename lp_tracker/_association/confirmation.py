@@ -66,7 +66,7 @@ def _may_merge(links: Records, first: int) -> bool:
     for rank in range(CANDIDATES):
         end = candidate(link, rank)
         is_lost = end != NONE and links[end].next == NONE and links[end].previous != NONE
-        if is_lost and link.candidate_scores[rank] > -WEAK_LINK:
+        if is_lost and link.candidate_scores[rank] > -WEAK_LINK / 2:
             return True
     return False
 

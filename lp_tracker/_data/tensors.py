@@ -9,11 +9,12 @@ from lp_tracker._base.errors import InputError
 
 
 def is_tensor(value: Any) -> bool:
-    return _is_tensor_type(type(value))
+    kind: type = type(value)
+    return _is_tensor_type(kind)
 
 
 @functools.lru_cache
-def _is_tensor_type(kind: Any) -> bool:
+def _is_tensor_type(kind: type) -> bool:
     return hasattr(kind, "detach") and hasattr(kind, "cpu")
 
 

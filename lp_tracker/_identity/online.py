@@ -162,7 +162,7 @@ class Window:
         spread_candidates(labels)
         weigh_ways(labels)
         propagate(labels, 2 * SWEEPS if has_pins else ONLINE_SWEEPS)
-        decide(labels, SURE_SHARE, LOYALTY)
+        decide(labels, SURE_SHARE, LOYALTY / 2 if self._config.lag else LOYALTY)  # a lag absorbs changes of mind
         tally(labels)
         registry.reserve(0)
         note_spans(labels)

@@ -10,7 +10,7 @@ import lp_tracker as lp
 from lp_tracker._data.chains import X
 from lp_tracker._motion.smoother import Smoother, smooth
 from lp_tracker._settings.tuned.geometry import POINT_UNIT
-from lp_tracker._settings.tuned.motion import FREEDOM, VELOCITY_MEMORY
+from lp_tracker._settings.tuned.motion import FREEDOM, LONG_STEP, VELOCITY_MEMORY
 
 INTERVAL = 0.1
 
@@ -63,7 +63,8 @@ def test_a_link_scores_its_innovation_by_a_student_density():
 def test_a_first_step_has_no_usual_length_and_becomes_the_velocity():
     steps = np.array([4, 8, 16])
     graphs = [chain_along([0, POINT_UNIT * step]) for step in steps]
-    assert np.diff([graph.chains.links["score"][1] for graph in graphs]) == pytest.approx(-np.log(4), abs=0.01)
+    densities = -np.log(steps**2 * (1 + (steps / LONG_STEP) ** 2))
+    assert np.diff([graph.chains.links["score"][1] for graph in graphs]) == pytest.approx(np.diff(densities), abs=0.01)
     assert [graph.motion.states[1].velocity[X] for graph in graphs] == pytest.approx(steps / INTERVAL, rel=0.01)
 
 

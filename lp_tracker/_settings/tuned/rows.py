@@ -25,7 +25,7 @@ class Tuning(NamedTuple):
     cue_memory: float = 0.94  # share of a summary that outlasts one more reading, so that a wrong link fades
 
     confirm_score: float = 0.36  # logit-seconds of track score that confirm a track offline; clutter has less
-    publish_score: float = 2.3  # logits of track score that confirm one online
+    publish_score: float = 2.35  # logits of track score that confirm one online
     min_hits: float = 2  # detections that confirm one online, since one alone may be clutter
 
     smoothing_noise: float = 4.0  # times the process noise, so that smoothing keeps real turns
