@@ -220,6 +220,10 @@ def test_a_flood_is_dropped_counted_and_outlived(start):
     values = probe.diagnosed("detections", "overflow")
     assert values["received"] > values["overflow"] > 0
     assert len([line for line in probe.warnings() if "/detections: messages come too fast" in line]) == 1
+    answers, count = probe.listen("tracks"), -1
+    while count < len(answers):  # until the backlog is worked off
+        count = len(answers)
+        probe.pause(1)
     probe.reset()
     probe.pause(1)
     assert_steady(camera_frames[:20], probe.play(camera_frames[:20]))

@@ -76,7 +76,7 @@ def test_short_tracks_and_stray_cues_leave_memory_flat(ros):
 
     tracemalloc.start()
     try:
-        before, after = stream(range(120)), stream(range(120, 240))
+        before, after = stream(range(200)), stream(range(200, 320))  # the first fills the bounded caches
     finally:
         tracemalloc.stop()
         node.destroy_node()

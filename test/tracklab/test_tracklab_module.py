@@ -174,6 +174,7 @@ def test_the_frame_rate_comes_from_the_dataset_the_video_or_the_settings(tmp_pat
     writer.release()
 
     def id_count(*overrides, **dataset):
+        overrides = ("+modules.track.config.max_gap=3.0", *overrides)  # or a target at rest is waited for
         return len(ids_of(0, camera_frames, ids_through_engine(camera_frames, table, *overrides, **dataset)))
 
     assert id_count(rate=50) == 1

@@ -72,7 +72,7 @@ ANNEALING_ROUNDS = 3  # rounds over which the sharpness rises
 # Online
 ROUND_INTERVAL = 0.33  # seconds between two rounds, unless one cannot wait
 ONLINE_SWEEPS = 2  # sweeps each way in a round
-RIVAL_SECONDS = 0.3  # seconds for which a node's rivals are weighed again, as their tails grow
+RIVAL_SECONDS = 0.35  # seconds for which a node's rivals are weighed again, as their tails grow
 SURE_SHARE = 0.5  # share at which a track is given an identity from elsewhere, since a robot acts on it
 LOYALTY = 0.3  # share by which another identity must lead the one that was published
 LOOKUP_GROWTH = 1.3  # factor by which an identity's votes grow between two lookups in the gallery
