@@ -99,7 +99,8 @@ class Box(Geometry):
         if min(box[LEFT] - extent[LEFT], extent[RIGHT] - box[RIGHT]) < BORDER * (box[RIGHT] - box[LEFT]):
             standing = min((self.time - self.extent_times[side]) / BORDER_AGE, 1.0)
             node.link_prior -= BORDER_COST * standing
-            node.miss_cost = BORDER_MISS_COST + (node.rarity_prior / RARITY_SPAN if standing == 1 else 0.0)
+            is_wider = extent[RIGHT] - extent[LEFT] > 2 * (box[RIGHT] - box[LEFT])  # or one target is all the extent
+            node.miss_cost = BORDER_MISS_COST + (node.rarity_prior / RARITY_SPAN if standing == 1 and is_wider else 0.0)
 
     def log_unit(self, mean: FloatArray) -> float:
         return max(mean[HEIGHT], mean[WIDTH])

@@ -73,3 +73,8 @@ def test_offline_a_short_track_counts_if_the_recording_cuts_it_off():
 
     for ids in ids_of_each(at, 4, 15, "offline"):
         assert [len(own) for own in ids] == [1, 0, 1, 1]
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_lone_target_that_stands_is_not_at_the_side_of_the_picture(mode):
+    check_one_id_each(lambda time: [] if 1 < time < 2 else [walker(0, 0)], 3, 30, mode)
