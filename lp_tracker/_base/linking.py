@@ -1,17 +1,21 @@
-"""Optimising each kernel once, as a whole.
+"""numba's compiler, made to optimise each kernel once, as a whole.
 
 numba optimises every function, and generates its machine code, together with all that it calls. A function deep in a
-kernel is so compiled again for each of its callers, which was most of the time to compile. Here an inner function stays
-unoptimised LLVM code until a kernel links it in. That reaches into numba, so versions that have not been tried go
-without it: they give the same results, after a longer wait.
+kernel would so be compiled again for each of its callers. Here an inner function stays unoptimised LLVM code until a
+kernel links it in. That reaches into numba, so versions that have not been tried go without it: they give the same
+results, after a longer wait.
 """
 
+import contextlib
+import gc
+from collections.abc import Iterator
 from typing import Any
 
 import numba
 from numba.core import codegen, compiler, targetconfig
 
 TRIED_VERSIONS = ((0, 55), (0, 68))  # the oldest and the newest
+_PASSES_FOR_ARRAYS = ("InlineClosureLikes", "NopythonRewrites")  # for array expressions, which inner functions lack
 
 
 class _InnerLibrary(codegen.JITCodeLibrary):
@@ -60,18 +64,38 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         super()._optimize_final_module()
 
 
-def _pipeline_with(library_class: type) -> dict[str, Any]:
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Compiling makes millions of objects that stay, which the collector would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _pipeline_with(library_class: type, skipped_passes: tuple[str, ...] = ()) -> dict[str, Any]:
     class Pipeline(compiler.Compiler):
+        def compile_extra(self, func: Any) -> Any:
+            with _without_garbage_collection():
+                return super().compile_extra(func)
+
         def define_pipelines(self) -> Any:
             self.state.library = library_class(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
             self.state.library.enable_object_caching()
             # numba compiles a callee again for every caller whose flags differ, though these do not bear on it.
             flags = targetconfig.ConfigStack().top()
             flags.release_gil, flags.no_cpython_wrapper, flags.forceinline = False, True, False
-            return super().define_pipelines()
+            pipelines = super().define_pipelines()
+            for pipeline in pipelines:
+                pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in skipped_passes]
+                pipeline.finalize()
+            return pipelines
 
     is_tried = TRIED_VERSIONS[0] <= tuple(numba.version_info.short) <= TRIED_VERSIONS[1]
     return {"pipeline_class": Pipeline} if is_tried else {}
 
 
-INNER_PIPELINE, KERNEL_PIPELINE = _pipeline_with(_InnerLibrary), _pipeline_with(_KernelLibrary)
+INNER_PIPELINE, KERNEL_PIPELINE = _pipeline_with(_InnerLibrary, _PASSES_FOR_ARRAYS), _pipeline_with(_KernelLibrary)

@@ -4,7 +4,7 @@ With positions as complex numbers, one frame's step takes z to p + exp(c)·(z �
 pivot p. Frames hold Σ c and Σ c·p, which cannot overflow however long a camera drives forward.
 """
 
-import cmath
+import math
 
 from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inlined, inner
@@ -24,7 +24,7 @@ def follow_camera(motion: Motion, state: Record, frame: int) -> None:
 @inner
 def _warp(motion: Motion, state: Record, source: Record, target: Record) -> None:
     warp, place = target.warp - source.warp, complex(state.mean[X], state.mean[Y])
-    zoom, turn = cmath.exp(warp.real).real, cmath.exp(1j * warp.imag)
+    zoom, turn = math.exp(warp.real), complex(math.cos(warp.imag), math.sin(warp.imag))
     place += (zoom * turn - 1) / warp * (warp * place - target.pivots + source.pivots)
     velocity = turn * complex(state.velocity[X], state.velocity[Y])
     state.mean[X], state.mean[Y] = place.real, place.imag

@@ -63,3 +63,25 @@ def count(length):
     names = [python(f"import clash, re; clash.count({n}); {symbols}", **environment).stdout for n in (300, 500)]
     assert names[0] != names[1]
     assert python("import clash; print(clash.count(300), clash.count(500))", **environment).stdout == "300 500\n"
+
+
+def test_garbage_collection_pauses_only_while_a_kernel_compiles():
+    code = """
+import contextlib, gc, numba
+from numba.extending import overload
+from lp_tracker._base.jit import kernel
+
+def probe(): ...
+
+@overload(probe)
+def _():
+    print(gc.isenabled())
+    return lambda: 0
+
+for is_enabled, function in ((True, lambda: probe()), (True, lambda: object()), (False, lambda: 1)):
+    gc.enable() if is_enabled else gc.disable()
+    with contextlib.suppress(numba.TypingError):
+        kernel(function)()
+    assert gc.isenabled() == is_enabled
+"""
+    assert set(python(code).stdout.split()) == {"False"}
