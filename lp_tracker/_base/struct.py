@@ -1,7 +1,7 @@
 """Objects that Python and kernels share through one pointer.
 
 numba passes a tuple of arrays by value, seven words an array, and works out its type in every call from Python. With
-some twenty arrays that cost most of an online update, and half of the time to compile.
+some twenty arrays that would cost most of an online update, and half of the time to compile.
 """
 
 import functools
@@ -36,26 +36,31 @@ class Struct:
     """
 
     _fields: ClassVar[dict[str, Any]] = {}
+    _first_words: ClassVar[dict[str, int]] = {}  # of the fields that are no scalars
     _ints: Any
     _floats: Any
     _address: int
+    _forms: dict[str, Any]  # of those fields
     _tuples: dict[str, FloatArray]  # as kernels read them
     _entries: dict[Callable[..., Any], Callable[..., Any]]  # by kernel: its code for the types of the first call
 
     def __init_subclass__(cls) -> None:
         _CLASSES[f"{cls.__module__}.{cls.__qualname__}"] = cls
-        cls._fields = dict(cls._fields)
+        cls._fields, cls._first_words = dict(cls._fields), dict(cls._first_words)
         for name, kind in inspect.get_annotations(cls).items():
             if not name.startswith("_") and get_origin(kind) is not ClassVar:
+                word = _WORDS_PER_FIELD * len(cls._fields)
                 if kind in _SCALARS:
-                    setattr(cls, name, _scalar_field(kind, _WORDS_PER_FIELD * len(cls._fields)))
+                    setattr(cls, name, _scalar_field(kind, word))
+                else:
+                    cls._first_words[name] = word
                 cls._fields[name] = kind
 
     def __new__(cls, *_: Any, **__: Any) -> Any:
         self = super().__new__(cls)
         words = np.zeros(_WORDS_PER_FIELD * len(cls._fields), np.int64)
         floats, address = words.view(np.float64).data, words.ctypes.data
-        vars(self).update(_ints=words.data, _floats=floats, _address=address, _tuples={}, _entries={})
+        vars(self).update(_ints=words.data, _floats=floats, _address=address, _forms={}, _tuples={}, _entries={})
         return self
 
     def run(self, kernel: Callable[..., Result], *arguments: Any) -> Result:
@@ -67,23 +72,23 @@ class Struct:
         if entry is not None:
             return entry(self, *arguments)
         result, versions = kernel(self, *arguments), getattr(kernel, "overloads", {})
-        version = versions.get(tuple(map(numba.typeof, (self, *arguments)))) if versions else None
+        version = versions.get(tuple(map(_type_of, (self, *arguments)))) if versions else None
         self._entries[kernel] = kernel if version is None else version.entry_point
         return result
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._fields and self._fields[name] not in _SCALARS:
+        if name in self._first_words:
             self._point_at(name, value)
         super().__setattr__(name, value)
 
     def _point_at(self, name: str, value: Any) -> None:
         form = _form_of(value)
-        if name in vars(self) and _form_of(vars(self)[name]) != form:
+        if self._forms.setdefault(name, form) != form:
             raise TypeError(f"{type(self).__name__}.{name} cannot change its type")
         if isinstance(value, tuple):
             value = self._tuples[name] = np.array(value, np.float64)
         words = [value._address] if isinstance(value, Struct) else [value.ctypes.data, *value.shape]
-        for index, word in enumerate(words, _WORDS_PER_FIELD * list(self._fields).index(name)):
+        for index, word in enumerate(words, self._first_words[name]):
             self._ints[index] = word
 
     def __getstate__(self) -> dict[str, Any]:
@@ -96,11 +101,11 @@ class Struct:
 
     @functools.cached_property
     def _numba_type_(self) -> "_StructType":
-        forms = (_SCALARS.get(kind) or _form_of(getattr(self, name)) for name, kind in self._fields.items())
+        forms = (_SCALARS.get(kind) or self._forms[name] for name, kind in self._fields.items())
         return _struct_type(cast(Any, type(self)), *forms)
 
 
-_NOT_COPIED = ("_ints", "_floats", "_address", "_tuples", "_entries", "_numba_type_")
+_NOT_COPIED = ("_ints", "_floats", "_address", "_forms", "_tuples", "_entries", "_numba_type_")
 
 
 def method(function: Function) -> Function:
@@ -138,16 +143,23 @@ def _form_of(value: Any) -> Any:
     return value.dtype, value.ndim
 
 
+def _type_of(argument: Any) -> types.Type:
+    """As `numba.typeof`, which is slow for records."""
+    is_records = isinstance(argument, np.ndarray) and argument.dtype.names
+    return _type_of_form(_form_of(argument)) if is_records else numba.typeof(argument)
+
+
+@functools.cache
+def _type_of_form(form: Any) -> types.Type:
+    if isinstance(form, tuple):
+        return types.Array(numba.from_dtype(form[0]), form[1], "C")
+    return form if isinstance(form, types.Type) else numba.from_dtype(record_type(**dict.fromkeys(form._fields, "f8")))
+
+
 @functools.cache
 def _struct_type(cls: type[Struct], *forms: Any) -> "_StructType":
-    def type_of(form: Any) -> types.Type:
-        if isinstance(form, tuple):
-            return types.Array(numba.from_dtype(form[0]), form[1], "C")
-        return (
-            form if isinstance(form, types.Type) else numba.from_dtype(record_type(**dict.fromkeys(form._fields, "f8")))
-        )
-
-    return _StructType(f"{cls.__module__}.{cls.__qualname__}", dict(zip(cls._fields, map(type_of, forms), strict=True)))
+    fields = dict(zip(cls._fields, map(_type_of_form, forms), strict=True))
+    return _StructType(f"{cls.__module__}.{cls.__qualname__}", fields)
 
 
 class _StructType(types.Type):

@@ -71,6 +71,8 @@ def rows_of(cues: Mapping[str, Cue], rows: IntArray) -> dict[str, Cue]:
 
 
 def as_numbers(values: ArrayLike, name: str, dtype: type = np.float64) -> FloatArray:
+    if type(values) is np.ndarray and values.dtype == dtype:  # as in most updates
+        return values
     try:
         try:
             return np.asarray(untensored(values), dtype=dtype)
