@@ -24,8 +24,8 @@ PARTS: dict[str, dict[str, Any]] = {
     "noise that follows the moment": {"noise_memory": NEVER, "motion.LOCAL_NOISE_RANGE": 1},
     "more noise for overlapping and weak boxes": {"association.OVERLAP_NOISE": 0.0, "association.WEAK_NOISE": 0.0},
     "camera motion": {"camera_motion": False},
-    "agility, turns and rarity": dict.fromkeys(
-        ("motion.AGILITY_GAIN", "motion.TURN_CHANCE", "motion.FAST_DRAG", "association.RARITY_WEIGHT"), 0.0
+    "agility, turns and sparsity": dict.fromkeys(
+        ("motion.AGILITY_GAIN", "motion.TURN_CHANCE", "motion.FAST_DRAG", "association.SPARSITY_WEIGHT"), 0.0
     ),
     "weak detections": {"least_confidence": association.BIRTH_CONFIDENCE},
     "tail swaps and node moves": {"window": 0, "move_margin": NEVER},

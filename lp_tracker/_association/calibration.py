@@ -15,9 +15,9 @@ from lp_tracker._data.groups import CLASSES, GROUPS, SIZES, Groups
 from lp_tracker._geometry.base import Geometry
 from lp_tracker._settings.tuned.association import (
     CLEAR_OVERLAP,
+    STEADY_CONFIDENCE,
     STEADY_REACH,
     STEADY_SHARES,
-    VOUCHED_CONFIDENCE,
     WEAK_CONFIDENCE,
     WEAK_SLOPE,
 )
@@ -87,7 +87,7 @@ def _confidence(calibration: Calibration, node: Record) -> float:
     weight = own.samples / max(own.samples + GROUP_PRIOR * calibration.strong[node.group], 1.0)
     share, (low, high) = wider + weight * (own.steady_share - wider), STEADY_SHARES
     steadiness = min(max((share - low) / (high - low), 0.0), 1.0)
-    return node.raw_confidence + steadiness * (VOUCHED_CONFIDENCE - node.raw_confidence)
+    return node.raw_confidence + steadiness * (STEADY_CONFIDENCE - node.raw_confidence)
 
 
 @inner

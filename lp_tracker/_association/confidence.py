@@ -7,7 +7,7 @@ import numpy as np
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
-from lp_tracker._settings.tuned.association import ARGUABLE_PROBABILITY, MAX_CONFIDENCE, MAX_LOGIT, SCORE_RANGE
+from lp_tracker._settings.tuned.association import LEAST_RAISED_PROBABILITY, MAX_CONFIDENCE, MAX_LOGIT, SCORE_RANGE
 
 SCORE_BINS = 512
 
@@ -64,10 +64,10 @@ def confidence_of(model: ScoreModel, score: float) -> float:
 
 
 @inner
-def is_arguable(model: ScoreModel, score: float) -> bool:
-    """Whether steadiness may vouch for a score: any on an unknown scale, but no low probability."""
+def may_be_raised(model: ScoreModel, score: float) -> bool:
+    """Whether steadiness may raise a score: any on an unknown scale, but no low probability."""
     is_probability = _are_logits(model.lowest, model.highest) or (model.lowest >= 0 and model.highest <= 1)
-    return not is_probability or _share(score, model.lowest, model.highest) > ARGUABLE_PROBABILITY
+    return not is_probability or _share(score, model.lowest, model.highest) > LEAST_RAISED_PROBABILITY
 
 
 @inner

@@ -9,10 +9,12 @@ from lp_tracker._data.chains import NONE, POSITION_AXES, candidate
 from lp_tracker._settings.tuned.association import (
     BIRTH_CONFIDENCE,
     CANDIDATES,
+    LEAST_HITS,
+    NEAR_MERGE,
     SCORED_HITS,
     SHORT_RECORDING_SHARE,
+    TRUNCATED_WEIGHT,
     WEAK_CONFIDENCE,
-    WEAK_LINK,
 )
 from lp_tracker._settings.tuned.motion import PROVEN_HITS
 from lp_tracker._settings.tuned.timing import TIME_SLACK
@@ -30,8 +32,8 @@ def confirmed_chains(graph: TrackGraph, chains: IntArray) -> BoolArray:
     lengths = np.bincount(chains)
     scores *= np.maximum(_travels(graph, chains) * (lengths >= PROVEN_HITS), 1)  # clutter does not travel steadily
     times = graph.chains.links["time"][: len(chains)]
-    scores[chains[(times == times[:1]) | (times == times[-1:])]] *= 2  # the recording shows only half of such a track
-    return (scores > needed + _ROUNDING) & (lengths >= min(2, frame_count))
+    scores[chains[(times == times[:1]) | (times == times[-1:])]] *= TRUNCATED_WEIGHT
+    return (scores > needed + _ROUNDING) & (lengths >= min(LEAST_HITS, frame_count))
 
 
 def _travels(graph: TrackGraph, chains: IntArray) -> FloatArray:
@@ -66,12 +68,12 @@ def _may_merge(links: Records, first: int) -> bool:
     for rank in range(CANDIDATES):
         end = candidate(link, rank)
         is_lost = end != NONE and links[end].next == NONE and links[end].previous != NONE
-        if is_lost and link.candidate_scores[rank] > -WEAK_LINK / 2:
+        if is_lost and link.candidate_scores[rank] > NEAR_MERGE:
             return True
     return False
 
 
 @inner
-def is_plain(node: Record) -> bool:
+def is_confident(node: Record) -> bool:
     """Whether a detection of the very first frame, which can have no past, is believed by itself."""
     return node.confidence > WEAK_CONFIDENCE

@@ -7,7 +7,7 @@ from lp_tracker._association.gating import find_candidates, update_track_ends
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._association.moves.assignment import assign, unassign
 from lp_tracker._association.moves.tail_swap import make_swaps, propose_swaps
-from lp_tracker._association.recovery import are_new, find_camera_jump, learn_usual_link_score, links_faltered
+from lp_tracker._association.recovery import are_new, find_camera_jump, learn_usual_link_score, links_degraded
 from lp_tracker._base.arrays import IntArray, Record
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._cues.along_tracks import learn_cue, summarise
@@ -73,7 +73,7 @@ def _associate(graph: TrackGraph, frame: Record, given: IntArray) -> None:
             _follow(chains, frame, given)
             return
         assign(chains.links, frame.first, frame.last)
-        jump_x, jump_y = find_camera_jump(graph, frame) if may_jump and links_faltered(graph, frame) else (0.0, 0.0)
+        jump_x, jump_y = find_camera_jump(graph, frame) if may_jump and links_degraded(graph, frame) else (0.0, 0.0)
         may_jump = False
         if jump_x != 0 or jump_y != 0:
             if are_new(graph, frame):

@@ -9,13 +9,15 @@ from lp_tracker._cues.along_tracks import ensure_suffix, resummarise_around
 from lp_tracker._cues.summaries import brief_score, is_brief, match_score
 from lp_tracker._data.chains import NONE, note_changed
 from lp_tracker._motion.kalman import filter_node, step, step_from
-from lp_tracker._motion.modes import patience
+from lp_tracker._motion.modes import max_age
 from lp_tracker._settings.tuned.association import (
-    CALM_CHANGE,
-    CALM_NODES,
+    CONVERGED_CHANGE,
+    CONVERGED_NODES,
     DECISIVE_CUES,
     HOPELESS_GAIN,
     MARKED_BEFORE,
+    REFILTERED_CHANGE,
+    REFILTERED_NODES,
     SURE_MOTION,
 )
 from lp_tracker._settings.tuned.timing import TIME_SLACK
@@ -77,12 +79,12 @@ def rescore(graph: TrackGraph, tail: int) -> float:
     """Bring states and summaries up to date after `tail` got another predecessor, and return the gain in motion."""
     chains, search, states = graph.chains, graph.search, graph.motion.states
     note_changed(chains, tail)
-    gain, node, calm = 0.0, tail, 0
-    while node != NONE and calm < 2 * CALM_NODES:
+    gain, node, converged = 0.0, tail, 0
+    while node != NONE and converged < REFILTERED_NODES:
         hits = states[node].hits
         change = filter_node(graph.motion, chains, node)
         gain += change
-        calm = calm + 1 if abs(change) < CALM_CHANGE / 4 and hits == states[node].hits else 0
+        converged = converged + 1 if abs(change) < REFILTERED_CHANGE and hits == states[node].hits else 0
         search.touched[node] = search.sweep
         node = chains.links[node].next
     node = chains.links[tail].previous
@@ -102,20 +104,20 @@ def _motion_gain(graph: TrackGraph, predecessor: int, node: int, rest: int) -> f
     for earlier, later in ((predecessor, node), (node, rest)):
         if (
             NONE not in (earlier, later)
-            and links[later].time - links[earlier].time > patience(motion, motion.states[earlier]) + TIME_SLACK
+            and links[later].time - links[earlier].time > max_age(motion, motion.states[earlier]) + TIME_SLACK
         ):
             return FORBIDDEN
-    moved, present, calm = search.moved[0], search.present[0], 0
+    moved, present, converged = search.moved[0], search.present[0], 0
     gain = step_from(motion, chains, predecessor, node, moved)
     # While the noise is still being fitted, stored scores are out of date: good enough to propose a move, but no more.
     refilters = search.learning and search.deciding
     gain -= step_from(motion, chains, links[node].previous, node, present) if refilters else links[node].score
-    while rest != NONE and calm < CALM_NODES and gain > HOPELESS_GAIN:
+    while rest != NONE and converged < CONVERGED_NODES and gain > HOPELESS_GAIN:
         link, later = links[rest], chains.nodes[rest]
         change = step(motion, moved, later, link.time, moved)
         change -= step(motion, present, later, link.time, present) if refilters else link.score
         gain += change
-        calm = calm + 1 if abs(change) < CALM_CHANGE else 0
+        converged = converged + 1 if abs(change) < CONVERGED_CHANGE else 0
         rest = link.next
     return gain
 

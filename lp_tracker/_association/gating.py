@@ -2,7 +2,7 @@
 
 import math
 
-from lp_tracker._association.confirmation import is_plain
+from lp_tracker._association.confirmation import is_confident
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import Record
 from lp_tracker._base.jit import inlined, inner
@@ -10,7 +10,7 @@ from lp_tracker._cues.summaries import match_score
 from lp_tracker._data.chains import NONE, X, Y, first_right_of
 from lp_tracker._motion.kalman import predict
 from lp_tracker._motion.model import Motion
-from lp_tracker._motion.modes import link_score, longest_gap, patience, turn_variance
+from lp_tracker._motion.modes import link_score, longest_gap, max_age, turn_variance
 from lp_tracker._motion.warp import follow_camera
 from lp_tracker._settings.tuned.association import (
     BIRTH_CONFIDENCE,
@@ -18,8 +18,9 @@ from lp_tracker._settings.tuned.association import (
     GATE_DEVIATIONS,
     LEAST_GATE,
     LEAST_LINK_SCORE,
+    STEADY_CONFIDENCE,
     TURN_GATE,
-    VOUCHED_CONFIDENCE,
+    Y_GATE,
 )
 from lp_tracker._settings.tuned.motion import PROVEN_HITS
 from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
@@ -35,18 +36,18 @@ def may_precede(graph: TrackGraph, end: int, time: float) -> bool:
     if link.previous == NONE and link.next == NONE and graph.chains.nodes[end].confidence < BIRTH_CONFIDENCE:
         return False
     motion, state = graph.motion, graph.motion.states[end]
-    wait = patience(motion, state)
+    wait = max_age(motion, state)
     # A tentative track may be clutter.
-    is_weak = graph.chains.nodes[end].confidence < VOUCHED_CONFIDENCE
-    if (state.hits == 1 and not _is_believed(graph, end)) or (state.hits < PROVEN_HITS and is_weak):
+    is_weak = graph.chains.nodes[end].confidence < STEADY_CONFIDENCE
+    if (state.hits == 1 and not _is_initial(graph, end)) or (state.hits < PROVEN_HITS and is_weak):
         wait = min(wait, max(graph.tuning.tentative_gap, ONE_MISS * motion.interval))
     return time - link.time < wait + TIME_SLACK
 
 
 @inner
-def _is_believed(graph: TrackGraph, end: int) -> bool:
+def _is_initial(graph: TrackGraph, end: int) -> bool:
     """Whether it is a track from the very first frame on, and so no clutter, however young."""
-    return graph.chains.links[end].time == 0 and is_plain(graph.chains.nodes[end])
+    return graph.chains.links[end].time == 0 and is_confident(graph.chains.nodes[end])
 
 
 @inner
@@ -76,11 +77,11 @@ def find_candidates(graph: TrackGraph, frame: Record, camera_x: float, camera_y:
         predicted.variance[X] += camera_x / predicted.unit**2
         predicted.variance[Y] += camera_y / predicted.unit**2
         x, y, gap = predicted.mean[X], predicted.mean[Y], frame.time - links[end].time
-        reach, is_believed = _turn_gate(predicted, nodes[end], gap), _is_believed(graph, end)
-        gate_x, gate_y = max(_gate(motion, predicted, X), reach), max(2 * _gate(motion, predicted, Y), reach)
+        reach, is_initial = _turn_gate(predicted, nodes[end], gap), _is_initial(graph, end)
+        gate_x, gate_y = max(_gate(motion, predicted, X), reach), max(Y_GATE * _gate(motion, predicted, Y), reach)
         least_gate = LEAST_GATE * predicted.unit
         if gap > longest_gap(motion) + TIME_SLACK:  # only where it rested
-            x, y = x - predicted.strayed[X] * predicted.unit, y - predicted.strayed[Y] * predicted.unit
+            x, y = x - predicted.displacement[X] * predicted.unit, y - predicted.displacement[Y] * predicted.unit
             gate_x = gate_y = least_gate
         for position in range(first_right_of(graph.chains, frame, x - gate_x), frame.last):
             node = nodes[position]
@@ -89,8 +90,8 @@ def find_candidates(graph: TrackGraph, frame: Record, camera_x: float, camera_y:
             if abs(node.measurement[Y] - y) > gate_y or node.confidence < graph.tuning.least_confidence:
                 continue
             score = link_score(motion, predicted, node, gap)
-            if is_believed and math.hypot(node.measurement[X] - x, node.measurement[Y] - y) < least_gate:
-                score += graph.tuning.youth_cost  # nothing is fitted yet, so its place counts for more than its shape
+            if is_initial and math.hypot(node.measurement[X] - x, node.measurement[Y] - y) < least_gate:
+                score += graph.tuning.youth_cost  # nothing is fitted yet, so position counts for more than shape
             if score > LEAST_LINK_SCORE and cues.width:
                 score += match_score(cues, cues.prefixes[end], cues.readings[position], node.overlap, False)
             _offer(links[position], end, score)
@@ -107,9 +108,10 @@ def _gate(motion: Motion, predicted: Record, axis: int) -> float:
 def _turn_gate(predicted: Record, end: Record, gap: float) -> float:
     """The reach of a turn or a first step, in the input's unit: as far as its link prior can pay for."""
     room = math.exp(end.link_prior)
-    variance = (
-        room * math.sqrt(end.rarity) if predicted.hits == 1 else min(room * end.rarity, turn_variance(predicted, gap))
-    )
+    if predicted.hits == 1:
+        variance = room * math.sqrt(end.sparsity)
+    else:
+        variance = min(room * end.sparsity, turn_variance(predicted, gap))
     return TURN_GATE * predicted.unit * math.sqrt(variance)
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lp_tracker._association.calibration import weakness_prior
-from lp_tracker._association.confidence import confidence_of, is_arguable, learn_scores
+from lp_tracker._association.confidence import confidence_of, learn_scores, may_be_raised
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._data.chains import open_frame, open_node
@@ -14,7 +14,7 @@ from lp_tracker._data.groups import group_of, octaves_of
 from lp_tracker._settings.tuned.association import (
     MAX_CONFIDENCE,
     OVERLAP_NOISE,
-    RARITY_WEIGHT,
+    SPARSITY_WEIGHT,
     USUAL_CROWD,
     WEAK_CONFIDENCE,
     WEAK_NOISE,
@@ -49,7 +49,7 @@ def append_frames(
             confidence = confidence_of(model, scores[row])
             if confidence < WEAK_CONFIDENCE and len(is_pinned) and is_pinned[row]:
                 confidence = MAX_CONFIDENCE
-            if confidence > graph.tuning.least_confidence or is_arguable(model, scores[row]):
+            if confidence > graph.tuning.least_confidence or may_be_raised(model, scores[row]):
                 node = open_node(chains, frame)
                 node.row, node.score, node.confidence = row, scores[row], confidence
                 node.miss_cost, node.overlap, node.process_scale = 0.0, 0.0, 1.0
@@ -57,7 +57,7 @@ def append_frames(
                 octaves = octaves_of(graph.groups, graph.geometry.log_unit(node.measurement))
                 node.group, node.raw_confidence = group_of(classes[row] if len(classes) else 0, octaves), confidence
         graph.geometry.survey(coordinates, chains, frame)
-        _find_rarities(graph, frame)
+        _find_sparsities(graph, frame)
         for position in range(frame.first, frame.last):
             _weigh(chains.nodes[position])
             graph.geometry.weigh(coordinates, chains.nodes[position])
@@ -66,16 +66,16 @@ def append_frames(
 
 @inner
 def _weigh(node: Record) -> None:
-    """With confidence c: noise scale = ((1 + a·max(−c, 0))·(1 + b·overlap))². What is rare is seldom mistaken."""
-    node.rarity_prior = RARITY_WEIGHT * math.log(max(USUAL_CROWD * node.rarity, 1.0))
-    node.link_prior = weakness_prior(node.confidence) + node.rarity_prior
+    """With confidence c: noise scale = ((1 + a·max(−c, 0))·(1 + b·overlap))². A lone target is seldom mistaken."""
+    node.sparsity_prior = SPARSITY_WEIGHT * math.log(max(USUAL_CROWD * node.sparsity, 1.0))
+    node.link_prior = weakness_prior(node.confidence) + node.sparsity_prior
     widening = (1 + WEAK_NOISE * max(0.0, -node.confidence)) * (1 + OVERLAP_NOISE * node.overlap)
     for axis in range(len(node.noise_scale)):
         node.noise_scale[axis] = widening**2
 
 
 @inner
-def _find_rarities(graph: "TrackGraph", frame: Record) -> None:
+def _find_sparsities(graph: "TrackGraph", frame: Record) -> None:
     """1 / √(n·m), where the frame has n nodes, and m of about a node's size."""
     nodes, counts = graph.chains.nodes, graph.groups.counts
     for index in range(len(counts)):
@@ -85,6 +85,6 @@ def _find_rarities(graph: "TrackGraph", frame: Record) -> None:
             size = math.floor(2 * octaves_of(graph.groups, graph.geometry.log_unit(nodes[index].measurement)) + 0.5)
             if is_counted:
                 like = counts[(size - 1) % len(counts)] + counts[size % len(counts)] + counts[(size + 1) % len(counts)]
-                nodes[index].rarity = 1 / math.sqrt(like * (frame.last - frame.first))
+                nodes[index].sparsity = 1 / math.sqrt(like * (frame.last - frame.first))
             else:
                 counts[size % len(counts)] += 1

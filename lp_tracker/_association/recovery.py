@@ -11,13 +11,13 @@ from lp_tracker._motion.modes import is_at_rest, link_score
 from lp_tracker._motion.warp import follow_camera
 from lp_tracker._settings.tuned.association import (
     BIRTH_CONFIDENCE,
-    FALTERING,
     JUMP_COST,
     JUMP_GAIN,
+    JUMP_PROPOSERS,
     JUMP_QUORUM,
-    JUMP_SCOUTS,
     JUMP_SIZE_TOLERANCE,
-    JUMP_WITNESSES,
+    JUMP_VOTERS,
+    LINK_SCORE_DROP,
     LINK_SCORE_MEMORY,
 )
 from lp_tracker._settings.tuned.timing import NEXT_FRAME
@@ -26,8 +26,8 @@ _LEAST_GAIN = 1e-6  # nats; rounding must not choose between jumps
 
 
 @inner
-def links_faltered(graph: TrackGraph, frame: Record) -> bool:
-    return _mean_link_score(graph, frame) < max(graph.search.usual_link_score - FALTERING, FALTERING)
+def links_degraded(graph: TrackGraph, frame: Record) -> bool:
+    return _mean_link_score(graph, frame) < max(graph.search.usual_link_score - LINK_SCORE_DROP, LINK_SCORE_DROP)
 
 
 @inner
@@ -36,13 +36,13 @@ def find_camera_jump(graph: TrackGraph, frame: Record) -> tuple[float, float]:
 
     A row of like items offers many such shifts, so of those that come near the best it is the shortest.
     """
-    search, geometry, count = graph.search, graph.geometry, _call_witnesses(graph, frame)
+    search, geometry, count = graph.search, graph.geometry, _predict_voters(graph, frame)
     needed = JUMP_GAIN * (_jump_score(graph, frame, count, 0.0, 0.0) + _score_of_returns(graph, frame)) + JUMP_COST
     best_x, best_y, most = 0.0, 0.0, needed
     for is_shortening in (False, True):
-        for scout in range(0, count if most > needed or not is_shortening else 0, max(count // JUMP_SCOUTS, 1)):
+        for proposer in range(0, count if most > needed or not is_shortening else 0, max(count // JUMP_PROPOSERS, 1)):
             for node in range(frame.first, frame.last):
-                measured, expected = graph.chains.nodes[node].measurement, search.witnesses[scout].mean
+                measured, expected = graph.chains.nodes[node].measurement, search.voters[proposer].mean
                 shift_x, shift_y = measured[X] - expected[X], measured[Y] - expected[Y]
                 if abs(geometry.log_unit(measured) - geometry.log_unit(expected)) > JUMP_SIZE_TOLERANCE:
                     continue
@@ -55,15 +55,15 @@ def find_camera_jump(graph: TrackGraph, frame: Record) -> tuple[float, float]:
 
 
 @inner
-def _call_witnesses(graph: TrackGraph, frame: Record) -> int:
+def _predict_voters(graph: TrackGraph, frame: Record) -> int:
     """Predict some tracks of the last frame, evenly spread over the picture, and count them."""
     search, recent, passed, count = graph.search, _count_recent(graph, frame)[0], 0, 0
     for index in range(search.end_count):
         end = search.track_ends[index]
         passed += _is_recent(graph, end, frame.time)
-        if passed * min(recent, JUMP_WITNESSES) >= (count + 1) * max(recent, 1):
-            predict(graph.motion, graph.motion.states[end], frame.time, search.witnesses[count])
-            follow_camera(graph.motion, search.witnesses[count], graph.chains.nodes[frame.first].frame + 0)
+        if passed * min(recent, JUMP_VOTERS) >= (count + 1) * max(recent, 1):
+            predict(graph.motion, graph.motion.states[end], frame.time, search.voters[count])
+            follow_camera(graph.motion, search.voters[count], graph.chains.nodes[frame.first].frame + 0)
             count += 1
     return count
 
@@ -124,11 +124,11 @@ def _mean_link_score(graph: TrackGraph, frame: Record) -> float:
 
 @inner
 def _jump_score(graph: TrackGraph, frame: Record, count: int, shift_x: float, shift_y: float) -> float:
-    """The witnesses' link scores. Under a shift they lose the best, which a scout gets free, and need a majority."""
+    """The voters' link scores. Under a shift they lose the best, which a proposer gets free, and need a majority."""
     search, nodes, total, highest, agreeing = graph.search, graph.chains.nodes, 0.0, 0.0, 0
     moved = search.moved[0]
     for index in range(count):
-        search.moved[0] = search.witnesses[index]
+        search.moved[0] = search.voters[index]
         moved.mean[X] += shift_x
         moved.mean[Y] += shift_y
         best = 0.0

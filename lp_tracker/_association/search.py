@@ -5,7 +5,7 @@ import numpy as np
 from lp_tracker._base.arrays import IntArray, Records, grown, record_type
 from lp_tracker._base.struct import Struct
 from lp_tracker._motion.model import Motion
-from lp_tracker._settings.tuned.association import JUMP_WITNESSES
+from lp_tracker._settings.tuned.association import JUMP_VOTERS
 
 MAX_PROPOSALS = 2048  # moves that wait at one time; more are found again later
 PROPOSAL = record_type(predecessor="i8", tail="i8", gain="f8")
@@ -26,13 +26,13 @@ class Search(Struct):
     predicted: Records
     moved: Records
     present: Records
-    witnesses: Records
+    voters: Records
 
     def __init__(self, motion: Motion) -> None:
         self.track_ends, self.touched = np.zeros(0, np.int64), np.zeros(0, np.int8)
         self.proposals, self.learning = np.zeros(MAX_PROPOSALS, PROPOSAL), True
         self.predicted, self.moved, self.present = motion.new_states(3).reshape(3, 1)
-        self.witnesses = motion.new_states(JUMP_WITNESSES)
+        self.voters = motion.new_states(JUMP_VOTERS)
 
     def reserve(self, nodes: int) -> None:
         self.track_ends, self.touched = grown(self.track_ends[: self.end_count], nodes), grown(self.touched, nodes)

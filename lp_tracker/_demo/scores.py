@@ -51,7 +51,7 @@ def _close_pairs(truth: Tracks, tracks: Tracks) -> _Pairs:
 
 
 def _clear_matches(pairs: _Pairs) -> BoolArray:
-    """A pair with no rival matches. Among rivals, the match of the frame before wins, and then the best overlap."""
+    """An uncontested pair matches. Among the others, the match of the frame before wins, and then the best overlap."""
     contested = _is_repeated(pairs.steps, pairs.players) | _is_repeated(pairs.steps, pairs.ids)
     matched = ~contested
     steps = np.unique(pairs.steps[contested])

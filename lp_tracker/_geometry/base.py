@@ -36,8 +36,8 @@ class Geometry(Struct):
             process_scale="f4",  # multiplies the fitted process variance
             score="f4",  # the detector's
             confidence="f4",  # that score's logit, less the typical score's, and calibrated
-            rarity="f4",  # 1 if it is alone in its frame, and near 0 in a crowd of its size
-            rarity_prior="f4",  # the share of the link prior that comes from that
+            sparsity="f4",  # 1 if it is alone in its frame, and near 0 in a crowd of its size
+            sparsity_prior="f4",  # the share of the link prior that comes from that
             raw_confidence="f4",  # before it was calibrated
             link_prior="f4",  # nats that any link into this node gains
             miss_cost="f4",  # nats that such a link pays for each second of its gap

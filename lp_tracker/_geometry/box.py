@@ -20,13 +20,14 @@ from lp_tracker._settings.tuned.geometry import (
     HEIGHT_AXIS,
     HIDDEN_SHARE,
     IMAGE_Y_AXIS,
+    LEAST_EXTENT,
     MAX_ROOM,
     ROOM_WEIGHT,
     USUAL_ROOM,
     WIDTH_AXIS,
     X_AXIS,
 )
-from lp_tracker._settings.tuned.motion import RARITY_SPAN
+from lp_tracker._settings.tuned.motion import SPARSITY_SPAN
 
 WIDTH, HEIGHT = 2, 3
 LEFT, TOP, RIGHT, BOTTOM = range(4)
@@ -99,8 +100,9 @@ class Box(Geometry):
         if min(box[LEFT] - extent[LEFT], extent[RIGHT] - box[RIGHT]) < BORDER * (box[RIGHT] - box[LEFT]):
             standing = min((self.time - self.extent_times[side]) / BORDER_AGE, 1.0)
             node.link_prior -= BORDER_COST * standing
-            is_wider = extent[RIGHT] - extent[LEFT] > 2 * (box[RIGHT] - box[LEFT])  # or one target is all the extent
-            node.miss_cost = BORDER_MISS_COST + (node.rarity_prior / RARITY_SPAN if standing == 1 and is_wider else 0.0)
+            is_wider = extent[RIGHT] - extent[LEFT] > LEAST_EXTENT * (box[RIGHT] - box[LEFT])
+            is_side = standing == 1 and is_wider
+            node.miss_cost = BORDER_MISS_COST + (node.sparsity_prior / SPARSITY_SPAN if is_side else 0.0)
 
     def log_unit(self, mean: FloatArray) -> float:
         return max(mean[HEIGHT], mean[WIDTH])

@@ -15,11 +15,11 @@ from lp_tracker._identity.rounds import settle, start_from_decisions
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.association import WEAK_CONFIDENCE
 from lp_tracker._settings.tuned.identity import (
-    ASSESSED_ANCHOR,
+    ASSESSED_SEED,
     ASSESSED_SHARPNESS,
-    HIDDEN_DOUBT,
     LABEL_SLOTS,
     NAMING_WORTH,
+    OVERLAP_CONFUSION,
     SAME_STRETCH,
 )
 
@@ -46,7 +46,7 @@ def label_nodes(graph: TrackGraph, ids: IntArray, config: Config) -> NodeLabels:
     identities.open(max(count, 0))
     tracklets["identity"] = SHARED - 1 + ids[tracklets["first"]]
     start_from_decisions(labels)
-    labels.sharpness, labels.anchor_weight = ASSESSED_SHARPNESS, ASSESSED_ANCHOR
+    labels.sharpness, labels.seed_weight = ASSESSED_SHARPNESS, ASSESSED_SEED
     pinned = np.flatnonzero(tracklets["pin"])
     if len(pinned):
         settle(labels)
@@ -57,7 +57,7 @@ def label_nodes(graph: TrackGraph, ids: IntArray, config: Config) -> NodeLabels:
     shares, of_nodes = labels.shares[: len(tracklets)], labels.tracklets.of_nodes
     is_used = np.arange(LABEL_SLOTS) < labels.sizes[: len(tracklets), None]
     previous = np.where(tracklets["is_birth"], NONE, of_nodes[links["previous"][tracklets["first"]]])
-    clarity = 1 - HIDDEN_DOUBT * graph.chains.nodes["overlap"][: len(ids)] ** 2
+    clarity = 1 - OVERLAP_CONFUSION * graph.chains.nodes["overlap"][: len(ids)] ** 2
     label_ids = (shares["identity"] - SHARED + 1).clip(0)
     is_weak = graph.chains.nodes["confidence"][: len(ids)] < WEAK_CONFIDENCE
     return NodeLabels(

@@ -155,5 +155,5 @@ def _cue_weight(labels: Labels, index: int, identity: int) -> float:
     if is_past and is_told(tracklets, index) and identity_score(votes, row, votes, row, False) < NAMING_SCORE:
         return weight + NAMING_HOLD
     weight += labels.inertia * (identity == tracklet.identity)
-    anchor = identities.records[identity].anchor
-    return weight + labels.anchor_weight if anchor >= 0 and tracklets.of_nodes[anchor] == index else weight
+    seed = identities.records[identity].seed
+    return weight + labels.seed_weight if seed >= 0 and tracklets.of_nodes[seed] == index else weight

@@ -12,7 +12,7 @@ from lp_tracker._data.chains import NONE
 from lp_tracker._identity.decision import shared_seconds
 from lp_tracker._identity.identities import NO_ONE, absorb
 from lp_tracker._identity.labels import Labels
-from lp_tracker._identity.ways import travel_score, way_between
+from lp_tracker._identity.transitions import transition_between, travel_score
 from lp_tracker._settings.tuned.identity import OBJECTION, TOLD_WORTH
 
 
@@ -24,7 +24,7 @@ def cap_score(labels: Labels, needy: int, holder: int) -> float:
     """
     identities = labels.identities
     one, other = identities.records[needy], identities.records[holder]
-    votes, (distance, seconds) = identities.votes, way_between(one, other)
+    votes, (distance, seconds) = identities.votes, transition_between(one, other)
     score = identity_score(votes, needy, votes, holder, False) + travel_score(labels.tracklets.graph, distance, seconds)
     has_shown = count_readings(votes.table, votes.summaries[holder])[2] > 0
     shows = count_readings(votes.table, votes.summaries[needy])[2] > 0

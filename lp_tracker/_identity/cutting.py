@@ -2,8 +2,8 @@
 
 import math
 
+from lp_tracker._association.alternatives import link_worth
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._association.rivals import link_worth
 from lp_tracker._base.arrays import IntArray, Record, grown
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._cues.summaries import pin_of
@@ -11,8 +11,8 @@ from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, candidate
 from lp_tracker._identity.tracklets import Tracklets
 from lp_tracker._settings.tuned.association import CANDIDATES, HOPELESS_GAIN
 from lp_tracker._settings.tuned.identity import (
+    AMBIGUOUS_SWAP,
     CUT_SPACING,
-    DOUBTFUL_SWAP,
     LINK_SHIFT,
     LINK_TEMPERATURE,
     LONGEST_TRACKLET,
@@ -22,7 +22,7 @@ from lp_tracker._settings.tuned.timing import NEXT_FRAME, TIME_SLACK
 
 
 def cut_tracklets(tracklets: Tracklets, tracks: IntArray, first: int) -> int:
-    """Cut the nodes from `first` on anew, once their rivals are found. Returns the count of earlier tracklets."""
+    """Cut the nodes from `first` on anew, once their candidates are weighed. Returns the count of earlier tracklets."""
     new, kept = _mark_cuts(tracklets, tracks, first), tracklets.count
     if kept + new > len(tracklets.records):
         tracklets.records = grown(tracklets.records, kept + new + len(tracklets.records))
@@ -36,7 +36,7 @@ def cut_tracklets(tracklets: Tracklets, tracks: IntArray, first: int) -> int:
 
 @kernel
 def _mark_cuts(tracklets: Tracklets, tracks: IntArray, first: int) -> int:
-    """Cut at births, gaps, pins and doubts, and wherever a tracklet grows long. Returns the count of cuts."""
+    """Cut at births, gaps, pins and ambiguous swaps, and wherever a tracklet grows long. Returns the count of cuts."""
     graph, links, cuts = tracklets.graph, tracklets.graph.chains.links, tracklets.cuts
     _drop_from(tracklets, first)
     for node in range(first, graph.chains.node_count):
@@ -46,8 +46,8 @@ def _mark_cuts(tracklets: Tracklets, tracks: IntArray, first: int) -> int:
         # For now, a number for the node's chain
         tracklets.of_nodes[node] = node if is_birth else previous if previous < first else tracklets.of_nodes[previous]
     for node in range(first, graph.chains.node_count):
-        if tracklets.rivals[node].swap > -DOUBTFUL_SWAP and _is_peak(tracklets, node, first):
-            displaced = links[_rival_of(tracklets, node)].next
+        if tracklets.alternatives[node].swap > -AMBIGUOUS_SWAP and _is_peak(tracklets, node, first):
+            displaced = links[_swap_predecessor(tracklets, node)].next
             cuts[node] = cuts[displaced if displaced >= first else node] = True
     count = 0
     for node in range(first, graph.chains.node_count):
@@ -115,24 +115,25 @@ def _pin_at(tracklets: Tracklets, node: int) -> float:
 
 
 @inner
-def _rival_of(tracklets: Tracklets, node: int) -> int:
-    return candidate(tracklets.graph.chains.links[node], tracklets.rivals[node].rank + 0)
+def _swap_predecessor(tracklets: Tracklets, node: int) -> int:
+    return candidate(tracklets.graph.chains.links[node], tracklets.alternatives[node].rank + 0)
 
 
 @inner
-def _rival_chain(tracklets: Tracklets, node: int, first: int) -> int:
-    rival = _rival_of(tracklets, node)
-    return rival if rival < first else tracklets.of_nodes[rival]
+def _swap_chain(tracklets: Tracklets, node: int, first: int) -> int:
+    predecessor = _swap_predecessor(tracklets, node)
+    return predecessor if predecessor < first else tracklets.of_nodes[predecessor]
 
 
 @inner
 def _is_peak(tracklets: Tracklets, node: int, first: int) -> bool:
     """Whether no swap with the same chain comes closer, a little before or after."""
-    links, swap, chain = tracklets.graph.chains.links, tracklets.rivals[node].swap, _rival_chain(tracklets, node, first)
+    links, swap = tracklets.graph.chains.links, tracklets.alternatives[node].swap
+    chain = _swap_chain(tracklets, node, first)
     for forward in (False, True):
         other = links[node].next if forward else links[node].previous
         while other >= first and abs(links[other].time - links[node].time) < CUT_SPACING + TIME_SLACK:
-            if tracklets.rivals[other].swap > swap and _rival_chain(tracklets, other, first) == chain:
+            if tracklets.alternatives[other].swap > swap and _swap_chain(tracklets, other, first) == chain:
                 return False
             other = links[other].next if forward else links[other].previous
     return chain != NONE
@@ -169,17 +170,18 @@ def _position_of(chains: Chains, node: int, axis: int) -> float:
 
 @inner
 def _add_edges(tracklets: Tracklets, target: int) -> None:
-    """log w = score / temperature + shift, for the tracklet's own link and for each rival that ends a tracklet."""
+    """log w = score / temperature + shift, for the tracklet's own link and for each candidate that ends a tracklet."""
     tracklet, graph = tracklets.records[target], tracklets.graph
-    link, rivals = graph.chains.links[tracklet.first], tracklets.rivals[tracklet.first]
-    tracklet.first_in, own = tracklets.edge_count, link_worth(graph, tracklets.rivals, tracklet.first)
+    link, alternatives = graph.chains.links[tracklet.first], tracklets.alternatives[tracklet.first]
+    tracklet.first_in, own = tracklets.edge_count, link_worth(graph, tracklets.alternatives, tracklet.first)
     if not tracklet.is_birth:
         _add_edge(tracklets, tracklets.of_nodes[link.previous], target, max(own, 0.0))
     for rank in range(CANDIDATES):
-        rival = candidate(link, rank)
-        source = NONE if rival == NONE or rivals.gains[rank] <= HOPELESS_GAIN else tracklets.of_nodes[rival]
-        if source != NONE and tracklets.records[source].last == rival:
-            _add_edge(tracklets, source, target, own + rivals.gains[rank])
+        predecessor = candidate(link, rank)
+        is_hopeless = predecessor == NONE or alternatives.gains[rank] <= HOPELESS_GAIN
+        source = NONE if is_hopeless else tracklets.of_nodes[predecessor]
+        if source != NONE and tracklets.records[source].last == predecessor:
+            _add_edge(tracklets, source, target, own + alternatives.gains[rank])
     tracklet.last_in = tracklets.edge_count
 
 

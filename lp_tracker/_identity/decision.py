@@ -19,31 +19,31 @@ from lp_tracker._settings.tuned.identity import (
 )
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
-CLAIM = record_type(tracklet="i8", identity="i8", doubt="f8")
+CLAIM = record_type(tracklet="i8", identity="i8", cost="f8")
 
 
-def decide(labels: Labels, sure: float, loyalty: float) -> None:
+def decide(labels: Labels, sure: float, hysteresis: float) -> None:
     """Decide the tracklets that are revisable. Those that no identity takes found new ones.
 
-    An identity needs the share `sure`, unless it is the tracklet's own or comes along an edge. Its own gets `loyalty`,
-    and is then left for a stranger only if the cues contradict it.
+    An identity needs the share `sure`, unless it is the tracklet's own or comes along an edge. Its own gets
+    `hysteresis`, and is then left for a stranger only if the cues contradict it.
     """
     since = labels.revisable
     labels.reserve(labels.tracklets.count)
     claims = np.empty(labels.sizes[: labels.tracklets.count].sum(), CLAIM)
-    claims = claims[: _list_claims(labels, since, sure, loyalty, claims)]
-    _grant(labels, since, claims, claims["doubt"].argsort(kind="stable"))
+    claims = claims[: _list_claims(labels, since, sure, hysteresis, claims)]
+    _grant(labels, since, claims, claims["cost"].argsort(kind="stable"))
 
 
 @kernel
-def _list_claims(labels: Labels, since: float, sure: float, loyalty: float, claims: Records) -> int:
+def _list_claims(labels: Labels, since: float, sure: float, hysteresis: float, claims: Records) -> int:
     tracklets, count = labels.tracklets, 0
     for index in range(tracklets.count):
         tracklet = tracklets.records[index]
         for slot in range(labels.sizes[index] if tracklet.end >= since else 0):
             identity, share = labels.shares[index, slot].identity + 0, labels.shares[index, slot].share + 0.0
-            is_own, is_pinned = identity == tracklet.identity and loyalty > 0, identity == tracklet.pinned
-            if identity == STRANGER and loyalty > 0 and not _is_contradicted(labels, index):
+            is_own, is_pinned = identity == tracklet.identity and hysteresis > 0, identity == tracklet.pinned
+            if identity == STRANGER and hysteresis > 0 and not _is_contradicted(labels, index):
                 continue
             state = labels.identities.records[identity]
             needed = max(sure, ELIMINATION_SHARE) if state.listed and state.first > state.last else sure
@@ -54,7 +54,7 @@ def _list_claims(labels: Labels, since: float, sure: float, loyalty: float, clai
                 or (share > LEAST_SHARE and _comes_along(tracklets, index, identity))
             ):
                 claims[count].tracklet, claims[count].identity = index, identity
-                claims[count].doubt = -np.inf if is_pinned else -round(share, 5) - loyalty * is_own
+                claims[count].cost = -np.inf if is_pinned else -round(share, 5) - hysteresis * is_own
                 count += 1
     for index in range(tracklets.count):
         if tracklets.records[index].end >= since:

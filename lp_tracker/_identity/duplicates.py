@@ -13,7 +13,7 @@ from lp_tracker._data.chains import NONE
 from lp_tracker._identity.decision import shared_seconds
 from lp_tracker._identity.identities import Identities, absorb
 from lp_tracker._identity.labels import Labels
-from lp_tracker._identity.ways import way_between, way_score
+from lp_tracker._identity.transitions import transition_between, transition_score
 from lp_tracker._settings.tuned.identity import (
     NAMESAKES,
     NAMING_SCORE,
@@ -82,7 +82,7 @@ def are_namesakes(identities: Identities, first: int, second: int) -> bool:
 
 @inner
 def merge_gain(labels: Labels, first: int, second: int) -> float:
-    """log(R·ρ / α): one identity that returns, against two. R is what their votes and the way between them say.
+    """log(R·ρ / α): one identity that returns, against two. R is what their votes and the transition between them say.
 
     One with a name takes only a namesake, since a merge would stake the name on a guess.
     """
@@ -94,9 +94,9 @@ def merge_gain(labels: Labels, first: int, second: int) -> float:
     if (one.named and other.named) or (is_named and not are_namesakes(identities, first, second)):
         return -math.inf
     returning = 0.0 if is_unseen else max(one.return_weight, other.return_weight)
-    distance, seconds = way_between(one, other)
-    way = way_score(identities, labels.tracklets.graph, distance, seconds) if seconds else 0.0
-    return score + way + returning - identities.entry_weight
+    distance, seconds = transition_between(one, other)
+    transition = transition_score(identities, labels.tracklets.graph, distance, seconds) if seconds else 0.0
+    return score + transition + returning - identities.entry_weight
 
 
 @kernel

@@ -30,9 +30,8 @@ def freeze(labels: Labels, until: float) -> None:
 
 @inner
 def _freeze_into_identities(labels: Labels, index: int) -> None:
-    add_tracklet(
-        labels, index, labels.identities.frozen_visits, labels.identities.frozen_votes, labels.identities.frozen_ways
-    )
+    identities = labels.identities
+    add_tracklet(labels, index, identities.frozen_visits, identities.frozen_votes, identities.frozen_transitions)
     for slot in range(labels.sizes[index]):
         share = labels.shares[index, slot]
         if share.identity >= SHARED:

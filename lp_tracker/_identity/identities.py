@@ -19,7 +19,7 @@ from lp_tracker._settings.tuned.identity import (
     PRIOR_RETURN,
     PRIOR_STRANGERS,
     REGULARS,
-    WAY_BINS,
+    TRANSITION_BINS,
 )
 
 STRANGER, NO_ONE = range(2)  # labels that any number of tracklets may hold: someone new, and what is pinned "-"
@@ -34,7 +34,7 @@ IDENTITY = record_type(
     listed="?",  # on the roster
     named="?",  # a pin may name it, and no other that is `named`
     id="i8",  # 0 while it has none
-    anchor="i8",  # a node that it is taken to hold, which keeps it apart from its look-alikes
+    seed="i8",  # a node that it is taken to hold, which keeps it apart from its look-alikes
     first="f8",  # when it was first and last seen
     last="f8",
     first_position=("f8", POSITION_AXES),
@@ -57,9 +57,9 @@ class Identities(Struct):
     frozen_votes: Votes  # those that cannot change: the roster's, and those that have left the window
     visits: Records
     frozen_visits: Records
-    ways: FloatArray  # counts by bin; see `count_ways`
-    frozen_ways: FloatArray
-    way_weights: FloatArray  # by bin
+    transitions: FloatArray  # counts by bin; see `count_transitions`
+    frozen_transitions: FloatArray
+    transition_weights: FloatArray  # by bin
     entry_weight: float  # log α
     pooled_return: float  # ρ of all identities
 
@@ -77,7 +77,7 @@ class Identities(Struct):
         self.visits, self.frozen_visits = np.array(
             [(0, 0, 0, -math.inf, (0, 0), False, False)] * 2 * self.count, VISITS
         ).reshape(2, -1)
-        self.ways, self.frozen_ways, (self.way_weights, _) = np.zeros((3, 2, 2 * WAY_BINS))
+        self.transitions, self.frozen_transitions, (self.transition_weights, _) = np.zeros((3, 2, 2 * TRANSITION_BINS))
         self.forgotten_strangers = self.forgotten_visits = 0  # told ones
 
     @property
@@ -138,7 +138,7 @@ class Identities(Struct):
 
 
 @inner
-def found(identities: Identities, anchor: int, start: int) -> int:
+def found(identities: Identities, seed: int, start: int) -> int:
     """A new identity, in the first unused place from `start` on."""
     index = max(start, SHARED)
     while index < identities.count and identities.records[index].used:
@@ -146,7 +146,7 @@ def found(identities: Identities, anchor: int, start: int) -> int:
     identities.count = max(identities.count, index + 1)
     identity = identities.records[index]
     _clear(identity)
-    identity.anchor, identity.return_weight = anchor, math.log(identities.pooled_return)
+    identity.seed, identity.return_weight = seed, math.log(identities.pooled_return)
     for visits in (identities.visits[index], identities.frozen_visits[index]):
         visits.count, visits.told, visits.seconds, visits.end = 0, 0, 0.0, -math.inf
     clear_row(identities.votes, index)
@@ -156,7 +156,7 @@ def found(identities: Identities, anchor: int, start: int) -> int:
 
 @inner
 def _clear(identity: Record) -> None:
-    identity.used, identity.listed, identity.named, identity.id, identity.anchor = True, False, False, 0, NONE
+    identity.used, identity.listed, identity.named, identity.id, identity.seed = True, False, False, 0, NONE
     identity.first, identity.frame = math.inf, NONE
     identity.last = identity.frozen_paths = identity.frozen_until = -math.inf
     identity.unit = 1.0

@@ -11,14 +11,14 @@ from lp_tracker._cues.votes import Votes
 from lp_tracker._data.chains import NONE
 from lp_tracker._identity.identities import Identities
 from lp_tracker._identity.tracklets import Tracklets
-from lp_tracker._settings.tuned.identity import ANCHOR_WEIGHT, LABEL_SLOTS
+from lp_tracker._settings.tuned.identity import LABEL_SLOTS, SEED_WEIGHT
 
 SHARE = record_type(
     identity="i4",
     share="f4",  # y
     cues="f4",  # log L
-    way="f4",  # the part of log L that the way from the identity's last track, and to its next, gives
-    distance_bin="i2",  # of the first of those ways
+    transition="f4",  # the part of log L that the transition from the identity's last track, and to its next, gives
+    distance_bin="i2",  # of the first of those transitions
     gap_bin="i2",
     before="f8",  # log of f / (u·L): the weight of the identity's paths up to the tracklet
     after="f8",  # log g: the weight of its paths from there on
@@ -44,7 +44,7 @@ class Labels(Struct):
     shares: Records  # by tracklet and slot; the first slot is the stranger's
     sizes: IntArray  # by tracklet: its slots in use
     sharpness: float  # the factor on all logarithms, which annealing raises
-    anchor_weight: float  # nats for an identity at its anchor
+    seed_weight: float  # nats for an identity at its seed
     inertia: float  # nats for the identity that a tracklet has
     revisable: float  # the time from which decisions may change
     began: float  # time of the first node
@@ -58,7 +58,7 @@ class Labels(Struct):
 
     def __init__(self, tracklets: Tracklets, identities: Identities) -> None:
         self.tracklets, self.identities, self.sharpness = tracklets, identities, 1.0
-        self.revisable, self.anchor_weight = -math.inf, ANCHOR_WEIGHT
+        self.revisable, self.seed_weight = -math.inf, SEED_WEIGHT
         self.shares, self.odds = np.zeros((0, LABEL_SLOTS), SHARE), np.zeros(LABEL_SLOTS)
         self.sizes, self.slots, self.crossing = np.zeros((3, 0), np.int64)
         self.paths = np.zeros(0, PATHS)

@@ -14,7 +14,7 @@ from lp_tracker._data.chains import POSITION_AXES
 from lp_tracker._identity.identities import SHARED, Identities
 from lp_tracker._identity.labels import Labels, share_of
 from lp_tracker._identity.tracklets import is_told
-from lp_tracker._identity.ways import count_ways
+from lp_tracker._identity.transitions import count_transitions
 from lp_tracker._settings.tuned.association import BIRTH_EDGE
 from lp_tracker._settings.tuned.identity import (
     LEAST_PRESENCE,
@@ -24,8 +24,8 @@ from lp_tracker._settings.tuned.identity import (
     PRIOR_RETURN,
     PRIOR_RETURNS,
     PRIOR_STRANGERS,
+    TRANSITION_BINS,
     USUAL_PRESENCE,
-    WAY_BINS,
 )
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
@@ -39,14 +39,14 @@ def tally(labels: Labels) -> None:
             identities.visits[index] = identities.frozen_visits[index]
             copy_row(identities.votes, index, identities.frozen_votes, index)
     for row in range(2):
-        for column in range(2 * WAY_BINS):
-            identities.ways[row, column] = identities.frozen_ways[row, column]
+        for column in range(2 * TRANSITION_BINS):
+            identities.transitions[row, column] = identities.frozen_transitions[row, column]
     for index in range(labels.tracklets.count):
-        add_tracklet(labels, index, identities.visits, identities.votes, identities.ways)
+        add_tracklet(labels, index, identities.visits, identities.votes, identities.transitions)
 
 
 @inner
-def add_tracklet(labels: Labels, index: int, all_visits: Records, votes: Votes, ways: FloatArray) -> None:
+def add_tracklet(labels: Labels, index: int, all_visits: Records, votes: Votes, transitions: FloatArray) -> None:
     """To the identity that it was given, whose earlier tracklets must have been added."""
     tracklets, tracklet = labels.tracklets, labels.tracklets.records[index]
     tracklet.given = 0.0
@@ -59,12 +59,12 @@ def add_tracklet(labels: Labels, index: int, all_visits: Records, votes: Votes, 
         visits.is_told = is_told(tracklets, index)
         visits.told += visits.is_told
         if visits.is_told:
-            count_ways(labels, index, ways)
+            count_transitions(labels, index, transitions)
     visits.has_left = tracklet.is_death
     for axis in range(POSITION_AXES):
         visits.position[axis] = tracklet.last_position[axis]
     visits.seconds, visits.end = visits.seconds + tracklet.end - tracklet.start, tracklet.end
-    if labels.sizes[index]:  # only the decided identity gets votes, or a rival would come to resemble it for good
+    if labels.sizes[index]:  # only the decided identity gets votes, or another would come to resemble it for good
         tracklet.given = max(share_of(labels, index, tracklet.identity), LEAST_SHARE)
         add_row(votes, tracklet.identity, tracklets.votes, index, tracklet.given)
 

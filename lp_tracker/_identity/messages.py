@@ -14,19 +14,19 @@ from lp_tracker._base.jit import inlined, inner
 from lp_tracker._data.chains import NONE
 from lp_tracker._identity.identities import SHARED
 from lp_tracker._identity.labels import Labels, log_sum, mark_slots
-from lp_tracker._settings.tuned.identity import ANCHOR_WEIGHT
+from lp_tracker._settings.tuned.identity import SEED_WEIGHT
 
 
 @inlined
 def first_weight(labels: Labels, identity: Record) -> float:
-    """log α, for an identity's first appearance. One that is listed is expected; any other, only at its anchor."""
-    return labels.sharpness * (0.0 if identity.listed else labels.identities.entry_weight - ANCHOR_WEIGHT)
+    """log α, for an identity's first appearance. One that is listed is expected; any other, only at its seed."""
+    return labels.sharpness * (0.0 if identity.listed else labels.identities.entry_weight - SEED_WEIGHT)
 
 
 @inlined
 def message(labels: Labels, tracklet: int, share: Record, forward: bool) -> float:
     """log f, or backward log u·L·g."""
-    own = labels.sharpness * (share.cues + share.way) + labels.tracklets.records[tracklet].price
+    own = labels.sharpness * (share.cues + share.transition) + labels.tracklets.records[tracklet].price
     return own + (share.before if forward else share.after)
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from lp_tracker._association.alternatives import weigh_alternatives
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._association.rivals import find_rivals
 from lp_tracker._base.arrays import IntArray
 from lp_tracker._data.chains import NONE, predecessors_in
 from lp_tracker._identity.cap import apply_cap
@@ -17,7 +17,7 @@ from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.pins import apply_pins
 from lp_tracker._identity.rounds import run_rounds, settle, start_from_decisions
 from lp_tracker._identity.tracklets import Tracklets
-from lp_tracker._identity.ways import learn_ways
+from lp_tracker._identity.transitions import learn_transitions
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.identity import (
     ABSENT_RETURNS,
@@ -59,13 +59,13 @@ def labels_of(graph: TrackGraph, tracks: IntArray, config: Config, ignores_pins:
     """A recording's tracklets, with their votes and empty labels."""
     tracklets, count = Tracklets(graph), graph.chains.node_count
     tracklets.reserve_nodes(count)
-    find_rivals(graph, tracks, tracklets.rivals, 0, True)
+    weigh_alternatives(graph, tracks, tracklets.alternatives, 0, True)
     _cut(tracklets, tracks, ignores_pins)
     tracklets.votes.learn_rates(slice(None))
     labels = Labels(tracklets, Identities(graph.cues.table, config))
     labels.began = float(graph.chains.links["time"][0])
     labels.reserve()
-    learn_ways(labels.identities)
+    learn_transitions(labels.identities)
     return labels
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lp_tracker._association.rivals import find_rivals
+from lp_tracker._association.alternatives import weigh_alternatives
 from lp_tracker._base.arrays import FloatArray, IntArray, grown
 from lp_tracker._cues.votes import Votes, add_nodes, burst_start
 from lp_tracker._data.chains import NONE
@@ -30,20 +30,21 @@ from lp_tracker._identity.pins import apply_pins
 from lp_tracker._identity.propagation import propagate
 from lp_tracker._identity.registry import Registry
 from lp_tracker._identity.tracklets import Tracklets
-from lp_tracker._identity.ways import learn_ways, weigh_ways
+from lp_tracker._identity.transitions import learn_transitions, weigh_transitions
 from lp_tracker._motion.modes import longest_gap
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.identity import (
     ATTENDANCE,
     DECIDING_SHARPNESS,
+    HYSTERESIS,
+    LAGGED_HYSTERESIS,
     LONGEST_TRACKLET,
-    LOYALTY,
     ONLINE_SWEEPS,
+    PINNED_SWEEPS,
     REGULAR_PERIOD,
-    RIVAL_SECONDS,
+    REWEIGHING_SPAN,
     ROUND_INTERVAL,
     SURE_SHARE,
-    SWEEPS,
 )
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
@@ -55,7 +56,7 @@ class Window:
         self._registry, self._graph, self._config = registry, registry.graph, config
         self._labels = Labels(Tracklets(registry.graph), registry.identities)
         self._final_votes = Votes(registry.graph.cues.table)  # by tracklet, of its nodes that are not open
-        self._first_open = self._first_unweighed = 0  # nodes; the latter's rivals are still to be found
+        self._first_open = self._first_unweighed = 0  # nodes; the latter's candidates are still to be weighed
         self._open_since = self._last_round = self._frozen_until = -math.inf
         self._bursts = 0
         self._regulars: IntArray = np.empty(0, np.int64)
@@ -160,9 +161,9 @@ class Window:
         tally(labels)
         choose_candidates(labels, self._regulars, 0, tracklets.count)
         spread_candidates(labels)
-        weigh_ways(labels)
-        propagate(labels, 2 * SWEEPS if has_pins else ONLINE_SWEEPS)
-        decide(labels, SURE_SHARE, LOYALTY / 2 if self._config.lag else LOYALTY)  # a lag absorbs changes of mind
+        weigh_transitions(labels)
+        propagate(labels, PINNED_SWEEPS if has_pins else ONLINE_SWEEPS)
+        decide(labels, SURE_SHARE, LAGGED_HYSTERESIS if self._config.lag else HYSTERESIS)
         tally(labels)
         registry.reserve(0)
         note_spans(labels)
@@ -174,13 +175,13 @@ class Window:
         for pair in eliminations(labels) if self._config.roster else ():
             self._merge(*pair)
         self._last_round, self.has_late_pins = now, False
-        self._first_unweighed = first_since(graph.chains, now - RIVAL_SECONDS)
+        self._first_unweighed = first_since(graph.chains, now - REWEIGHING_SPAN)
 
     def _cut_open_nodes(self) -> None:
         labels, registry, graph, tracklets = self._labels, self._registry, self._graph, self._labels.tracklets
         first, count = self._first_open, graph.chains.node_count
         tracklets.reserve_nodes(len(graph.chains.nodes))
-        find_rivals(graph, registry.tracks, tracklets.rivals, max(first, self._first_unweighed), False)
+        weigh_alternatives(graph, registry.tracks, tracklets.alternatives, max(first, self._first_unweighed), False)
         kept = cut_tracklets(tracklets, registry.tracks, first)
         labels.reserve()
         labels.sizes[kept:] = 0
@@ -205,7 +206,7 @@ class Window:
             note_final(tracklets, self._first_open, first_open)
             self._note_attendance(open_since)
             learn_rates(labels.identities, labels.began, now)
-            learn_ways(labels.identities)
+            learn_transitions(labels.identities)
             freeze(labels, self._frozen_until)
             kept = np.flatnonzero(tracklets.all["end"] >= self._frozen_until)
             labels.keep(kept)

@@ -37,9 +37,9 @@ def _fits(labels: Labels, names: dict[int, str]) -> dict[tuple[str, int], float]
     for index, name in names.items():
         label = labels.shares[index, : labels.sizes[index]][["identity", "share"]].tolist()
         label = label or [(int(labels.tracklets.records["identity"][index]), 1.0)]
-        doubt = 1 + LEAST_SHARE - max(share for _, share in label)
+        uncertainty = 1 + LEAST_SHARE - max(share for _, share in label)
         for identity, share in label:
             if identity >= SHARED and share > LEAST_SPREAD:
-                fits[name, identity] += math.log1p(share / doubt / MISSED_NAME)
+                fits[name, identity] += math.log1p(share / uncertainty / MISSED_NAME)
     counts = Counter(names.values())
     return {pair: fit + counts[pair[0]] * math.log(MISSED_NAME) for pair, fit in fits.items()}

@@ -66,8 +66,8 @@ def _update(labels: Labels, index: int) -> None:
         odds[slot] = message(labels, index, share, True) + share.after
         if share.identity >= SHARED:
             odds[slot] -= _elsewhere(labels, index, share, odds[slot])
-        rival = odds[slot] if share.identity < SHARED else min(odds[slot], largest)
-        largest, second = max(largest, odds[slot]), max(second, rival)
+        runner_up = odds[slot] if share.identity < SHARED else min(odds[slot], largest)
+        largest, second = max(largest, odds[slot]), max(second, runner_up)
     base = min(max(second, 0.0), largest)  # near −log c
     for slot in range(size):
         odds[slot] = math.exp(min(odds[slot] - base, _RANGE)) if odds[slot] > base - _RANGE else 0.0

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lp_tracker._association.confirmation import is_confirmed, is_plain
+from lp_tracker._association.confirmation import is_confident, is_confirmed
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import IntArray, Records, drop_first, grown, record_type
 from lp_tracker._base.jit import inner
@@ -71,7 +71,7 @@ class Registry(Struct):
     def forget(self, nodes: int, used: int) -> None:
         for by_node in (self.tracks, self.inherited, self.ids):
             drop_first(by_node, nodes, used)
-        self.identities.all["anchor"] -= nodes
+        self.identities.all["seed"] -= nodes
 
 
 @inner
@@ -139,7 +139,7 @@ def _inherit(registry: Registry, node: int) -> None:
 @inner
 def _is_track(registry: Registry, graph: TrackGraph, node: int) -> bool:
     if graph.chains.links[node].time == registry.began and registry.issued == 0:  # with a roster, readings come first
-        return is_plain(graph.chains.nodes[node])
+        return is_confident(graph.chains.nodes[node])
     return is_confirmed(graph, node)
 
 

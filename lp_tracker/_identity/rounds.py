@@ -15,7 +15,7 @@ from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.learning import learn_rates, tally
 from lp_tracker._identity.pins import apply_pins
 from lp_tracker._identity.propagation import propagate
-from lp_tracker._identity.ways import learn_ways, weigh_ways
+from lp_tracker._identity.transitions import learn_transitions, weigh_transitions
 from lp_tracker._settings.tuned.identity import (
     ANNEALING_ROUNDS,
     DECIDING_SHARPNESS,
@@ -44,13 +44,13 @@ def run_rounds(labels: Labels, rounds: int, merges: bool) -> None:
 
 
 def start_from_decisions(labels: Labels) -> None:
-    """Drop the identities that hold no tracklet, anchor the others at their longest, and make each label certain."""
+    """Drop the identities that hold no tracklet, seed the others at their longest, and make each label certain."""
     identities, tracklets = labels.identities, labels.tracklets.all
     records, decided = identities.all, tracklets["identity"]
     by_length = np.argsort((tracklets["end"] - tracklets["start"]).round(3), kind="stable")
     records["used"][SHARED:] &= records["named"][SHARED:] | (np.bincount(decided, minlength=len(records)) > 0)[SHARED:]
-    records["anchor"], records["first"], records["last"] = NONE, math.inf, -math.inf
-    records["anchor"][decided[by_length]] = tracklets["first"][by_length]
+    records["seed"], records["first"], records["last"] = NONE, math.inf, -math.inf
+    records["seed"][decided[by_length]] = tracklets["first"][by_length]
     named = np.flatnonzero(tracklets["pinned"] != NONE)
     tracklets["pinned"][named] = NONE
     note_spans(labels)
@@ -72,10 +72,10 @@ def settle(labels: Labels) -> None:
         for first, last, regulars in _periods(labels):
             choose_candidates(labels, regulars, first, last)
         spread_candidates(labels)
-        weigh_ways(labels)
+        weigh_transitions(labels)
         propagate(labels, SWEEPS)
         tally(labels)
-        learn_ways(labels.identities)
+        learn_transitions(labels.identities)
 
 
 def _merge(labels: Labels) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from lp_tracker._association.alternatives import ALTERNATIVES
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._association.rivals import RIVALS
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records, drop_first, grown, record_type
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
@@ -54,7 +54,7 @@ class Tracklets(Struct):
     by_end: IntArray  # the tracklets in order of their ends
     ignores_pins: bool
     # By node; the last two are scratch
-    rivals: Records
+    alternatives: Records
     of_nodes: IntArray  # NONE outside the tracks
     prices: FloatArray  # of the tracklet that began there in the last round, or NaN
     cuts: BoolArray  # whether a tracklet starts there
@@ -63,7 +63,8 @@ class Tracklets(Struct):
         self.graph, self.votes = graph, Votes(graph.cues.table)
         self.records, self.edges = np.zeros(0, TRACKLET), np.zeros(0, EDGE)
         self.by_end, self.of_nodes = np.zeros((2, 0), np.int64)
-        self.rivals, self.cuts, self.prices = np.zeros(0, RIVALS), np.zeros(0, bool), np.zeros(0, np.float32)
+        self.alternatives = np.zeros(0, ALTERNATIVES)
+        self.cuts, self.prices = np.zeros(0, bool), np.zeros(0, np.float32)
 
     @property
     def all(self) -> Records:
@@ -72,8 +73,8 @@ class Tracklets(Struct):
     def reserve_nodes(self, nodes: int) -> None:
         if len(self.of_nodes) >= nodes:
             return
-        self.rivals, self.of_nodes = (
-            grown(self.rivals, nodes),
+        self.alternatives, self.of_nodes = (
+            grown(self.alternatives, nodes),
             np.r_[self.of_nodes, np.full(nodes - len(self.of_nodes), NONE)],
         )
         self.cuts, self.prices = grown(self.cuts, nodes), grown(self.prices, nodes)
@@ -99,7 +100,7 @@ class Tracklets(Struct):
 
     def forget(self, nodes: int, used: int) -> None:
         self.reserve_nodes(used)
-        for by_node in (self.rivals, self.of_nodes):
+        for by_node in (self.alternatives, self.of_nodes):
             drop_first(by_node, nodes, used)
         for field in ("first", "last", "last_final"):
             self.all[field] -= nodes

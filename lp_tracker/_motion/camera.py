@@ -13,11 +13,11 @@ from lp_tracker._motion.kalman import predict
 from lp_tracker._motion.model import Motion
 from lp_tracker._motion.warp import follow_camera
 from lp_tracker._motion.zoom import take_warp
-from lp_tracker._settings.tuned.motion import CAMERA_ROUNDS, FREEDOM, SLIGHT_PAN
+from lp_tracker._settings.tuned.motion import CAMERA_ROUNDS, FREEDOM, PAN_LEAK, SLIGHT_PAN
 from lp_tracker._settings.tuned.timing import ONE_MISS
 
 _PAIR = ("f8", POSITION_AXES)
-_INNOVATION = record_type(value=_PAIR, variance=_PAIR, place="c16")  # in the input's unit
+_INNOVATION = record_type(value=_PAIR, variance=_PAIR, position="c16")  # in the input's unit
 
 
 class CameraMotion(Struct):
@@ -70,7 +70,7 @@ def compensate(camera: CameraMotion, motion: Motion, chains: Chains, frame: Reco
             predict(motion, motion.states[previous], frame.time, predicted)
             follow_camera(motion, predicted, node.frame + 0)
             innovation = camera.innovations[count]
-            innovation.place = complex(predicted.mean[X], predicted.mean[Y])
+            innovation.position = complex(predicted.mean[X], predicted.mean[Y])
             for axis in range(POSITION_AXES):
                 noise = motion.measurement_variance[axis] * node.noise_scale[axis]
                 innovation.value[axis] = node.measurement[axis] - predicted.mean[axis]
@@ -84,7 +84,7 @@ def compensate(camera: CameraMotion, motion: Motion, chains: Chains, frame: Reco
     step_x, pair_share = _common_innovation(camera, count, X, fading)
     step_y, _ = _common_innovation(camera, count, Y, fading)
     camera.samples = camera.samples * fading + pair_share
-    kept = 1 - 1 / (2 * count**2)  # or the acceleration of a few targets would build up as a camera's speed
+    kept = 1 - PAN_LEAK / count**2
     shift_frame(chains, frame, step_x * kept, step_y * kept)
     least = math.inf
     for index in range(count):

@@ -33,13 +33,13 @@ def initiate(motion: Motion, node: Record, time: float, state: Record) -> None:
         state.mean[axis], state.innovation[axis] = node.measurement[axis], 0.0
         state.variance[axis] = motion.measurement_variance[axis] * node.noise_scale[axis]
     for axis in range(POSITION_AXES):
-        state.velocity[axis] = state.covariance[axis] = state.strayed[axis] = 0.0
+        state.velocity[axis] = state.covariance[axis] = state.displacement[axis] = 0.0
         state.velocity_variance[axis] = max(motion.birth_variance[axis], group.speed[axis] ** 2)
     for axis in range(len(state.growth)):
         state.growth[axis] = 0.0
     state.agility, state.size_agility = math.exp(group.log_agility), math.exp(group.log_size_agility)
     state.time, state.frame, state.unit = time, node.frame, math.exp(motion.geometry.log_unit(node.measurement))
-    state.hits, state.rested, state.process_scale, state.rarity = 1, 0.0, node.process_scale, node.rarity
+    state.hits, state.rest_time, state.process_scale, state.sparsity = 1, 0.0, node.process_scale, node.sparsity
 
 
 @inlined
@@ -51,16 +51,16 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
     q is the scene's times the track's agility, and more for a fast target with few like it to learn from.
     """
     elapsed = abs(time - state.time)
-    wildness = wildness_of(state)
+    model_mismatch = model_mismatch_of(state)
     fading = elapsed * (1 / VELOCITY_MEMORY)
     reach = elapsed / (1 + fading * (1 / 2 + fading * (1 / 12)))  # r, without the exponential
     kept, growing = max(1 - reach * (1 / VELOCITY_MEMORY), 0.0), GROWTH_MEMORY / (GROWTH_MEMORY + elapsed)
-    drag = (DRAG_NOISE * state.agility + FAST_DRAG * wildness) * (state.velocity[X] ** 2 + state.velocity[Y] ** 2)
+    drag = (DRAG_NOISE * state.agility + FAST_DRAG * model_mismatch) * (state.velocity[X] ** 2 + state.velocity[Y] ** 2)
     for axis in range(POSITION_AXES):
         noise = motion.process_variance[axis] * state.process_scale * state.agility + drag
         covariance, velocity_variance = state.covariance[axis], state.velocity_variance[axis]
         predicted.mean[axis] = state.mean[axis] + reach * state.velocity[axis] * state.unit
-        predicted.strayed[axis] = state.strayed[axis] + reach * state.velocity[axis]
+        predicted.displacement[axis] = state.displacement[axis] + reach * state.velocity[axis]
         predicted.velocity[axis] = kept * state.velocity[axis]
         predicted.variance[axis] = state.variance[axis] + reach * (
             2 * covariance + reach * (velocity_variance + noise * elapsed * (1 / 3))
@@ -68,23 +68,23 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
         predicted.covariance[axis] = kept * (covariance + reach * velocity_variance) + noise * reach * reach / 2
         predicted.velocity_variance[axis] = kept * kept * velocity_variance + noise * reach * (1 + kept) / 2
     for axis in range(POSITION_AXES, len(state.mean)):
-        noise = motion.process_variance[axis] * state.process_scale * state.size_agility + FAST_RESIZE * wildness
+        noise = motion.process_variance[axis] * state.process_scale * state.size_agility + FAST_RESIZE * model_mismatch
         growth = predicted.growth[axis - POSITION_AXES] = state.growth[axis - POSITION_AXES] * growing
         predicted.mean[axis] = state.mean[axis] + growth * elapsed
         predicted.variance[axis] = state.variance[axis] + noise * elapsed
     for axis in range(len(state.mean)):
         predicted.innovation[axis] = state.innovation[axis]
     predicted.time, predicted.frame, predicted.unit = time, state.frame, motion.geometry.unit_of(state)
-    predicted.hits, predicted.rested, predicted.rarity = state.hits, state.rested, state.rarity
+    predicted.hits, predicted.rest_time, predicted.sparsity = state.hits, state.rest_time, state.sparsity
     predicted.agility, predicted.size_agility = state.agility, state.size_agility
     predicted.process_scale = state.process_scale
 
 
 @inlined
-def wildness_of(state: Record) -> float:
+def model_mismatch_of(state: Record) -> float:
     """From 0 to 1: how far a target is both fast and alone, so that the scene's noise says little of it."""
     squared_speed = state.velocity[X] ** 2 + state.velocity[Y] ** 2
-    return state.rarity**2 * squared_speed / (squared_speed + FAST_SPEED**2)
+    return state.sparsity**2 * squared_speed / (squared_speed + FAST_SPEED**2)
 
 
 @inlined
@@ -121,21 +121,21 @@ def update(motion: Motion, state: Record, node: Record, gap: float, is_cut: bool
         state.variance[axis] = variance * precision * noise
         if axis < POSITION_AXES:
             covariance = state.covariance[axis] * widening
-            state.strayed[axis] += variance * precision * innovation
+            state.displacement[axis] += variance * precision * innovation
             state.velocity[axis] += covariance * precision * innovation
             state.velocity_variance[axis] = state.velocity_variance[axis] * widening - covariance**2 * precision
             state.covariance[axis] = covariance * precision * noise
         else:
             state.growth[axis - POSITION_AXES] += growth_gain * variance * precision * offset
     if is_agile:
-        gain = AGILITY_GAIN * math.sqrt(node.rarity)  # in a crowd, large innovations often come from wrong links
+        gain = AGILITY_GAIN * math.sqrt(node.sparsity)  # in a crowd, large innovations often come from wrong links
         state.agility = max(state.agility * (1 + gain * (lag / POSITION_AXES - 1)), 1.0)
         state.size_agility = max(state.size_agility * (1 + gain * (size_lag / len(state.growth) - 1)), 1.0)
-    state.rested += min(gap, ONE_MISS * motion.interval)
-    if state.strayed[X] ** 2 + state.strayed[Y] ** 2 > REST_REACH**2:
-        state.rested = state.strayed[X] = state.strayed[Y] = 0.0
+    state.rest_time += min(gap, ONE_MISS * motion.interval)
+    if state.displacement[X] ** 2 + state.displacement[Y] ** 2 > REST_REACH**2:
+        state.rest_time = state.displacement[X] = state.displacement[Y] = 0.0
     state.unit, state.hits = math.exp(motion.geometry.log_unit(state.mean)), min(state.hits + 1, MATURE_HITS)
-    state.process_scale, state.rarity = node.process_scale, node.rarity
+    state.process_scale, state.sparsity = node.process_scale, node.sparsity
 
 
 @inlined

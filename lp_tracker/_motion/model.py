@@ -32,13 +32,13 @@ def state_type(axes: int) -> np.dtype:
         hits="i4",  # detections so far, up to MATURE_HITS
         process_scale="f4",
         frame="i4",  # in whose picture the mean lies
-        rarity="f4",  # of its last node
+        sparsity="f4",  # of its last node
         agility="f4",  # multiplies the process variance of the position
         size_agility="f4",  # and that of the other axes
         innovation=("f4", axes),  # the last normalised one, with its sign
         growth=("f4", (max(axes - POSITION_AXES, 1),)),  # of the other axes, a second
-        rested="f4",  # seconds for which it has been seen near one place
-        strayed=("f4", POSITION_AXES),  # units from that place
+        rest_time="f4",  # seconds for which it has been seen near one place
+        displacement=("f4", POSITION_AXES),  # units from that place
     )
 
 

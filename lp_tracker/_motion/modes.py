@@ -16,9 +16,9 @@ from lp_tracker._settings.tuned.motion import (
     FREEDOM,
     LONG_STEP,
     PROVEN_HITS,
-    RARITY_SPAN,
-    REST_PATIENCE,
+    REST_AGE_RATIO,
     REST_SPAN,
+    SPARSITY_SPAN,
     TURN_CHANCE,
 )
 from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK, UNEVEN
@@ -65,7 +65,7 @@ def best_mode(motion: Motion, predicted: Record, node: Record, gap: float) -> tu
         rested = _half_log(_rest_density(motion, predicted, node) * unseen)
         mode = RESTED if rested > score else mode
         score = rested if rested > score or gap > longest_gap(motion) + TIME_SLACK else score
-    return prior - node.rarity_prior * missed / (missed + RARITY_SPAN) + score, mode
+    return prior - node.sparsity_prior * missed / (missed + SPARSITY_SPAN) + score, mode
 
 
 @inner
@@ -74,8 +74,8 @@ def put_to_rest(motion: Motion, predicted: Record) -> None:
     for axis in range(len(predicted.mean)):
         predicted.variance[axis] = motion.measurement_variance[axis]
     for axis in range(POSITION_AXES):
-        predicted.mean[axis] -= predicted.strayed[axis] * predicted.unit
-        predicted.strayed[axis] = predicted.velocity[axis] = predicted.covariance[axis] = 0.0
+        predicted.mean[axis] -= predicted.displacement[axis] * predicted.unit
+        predicted.displacement[axis] = predicted.velocity[axis] = predicted.covariance[axis] = 0.0
 
 
 @inner
@@ -86,7 +86,7 @@ def allow_turn(predicted: Record, node: Record, gap: float) -> None:
     for axis in range(POSITION_AXES):
         predicted.variance[axis] += added
         predicted.covariance[axis] += added / gap
-        # A first step shows the velocity. A turn may have come at any time in the gap, which leaves it in doubt.
+        # A first step shows the velocity. A turn may have come at any time in the gap, which leaves it uncertain.
         predicted.velocity_variance[axis] += min(predicted.hits, 2) * added / gap**2
     for axis in range(POSITION_AXES, len(predicted.mean)):
         predicted.variance[axis] += FAST_RESIZE * gap
@@ -100,7 +100,7 @@ def turn_variance(predicted: Record, gap: float) -> float:
 
 @inner
 def is_at_rest(state: Record) -> bool:
-    return state.rested > REST_SPAN
+    return state.rest_time > REST_SPAN
 
 
 @inner
@@ -110,9 +110,9 @@ def longest_gap(motion: Motion) -> float:
 
 
 @inner
-def patience(motion: Motion, state: Record) -> float:
+def max_age(motion: Motion, state: Record) -> float:
     """Seconds that a link from `state` may span. What has long stood still is likely to stay for long."""
-    rest = min(REST_PATIENCE * state.rested, motion.max_rest) if is_at_rest(state) else 0.0
+    rest = min(REST_AGE_RATIO * state.rest_time, motion.max_rest) if is_at_rest(state) else 0.0
     return max(longest_gap(motion), rest)
 
 
@@ -121,7 +121,7 @@ def _turn_density(motion: Motion, predicted: Record, node: Record, gap: float, d
     """With the squared offset d², and S its expected value. A first step has 1 / (d² + S), which favours no speed.
 
     That is divided by 1 + d² / L², for the long step L.
-    A turn of variance W has chance·rarity·W / (S + W) times the density √(S + W) / (d² + S + W)^(3/2).
+    A turn of variance W has chance·sparsity·W / (S + W) times the density √(S + W) / (d² + S + W)^(3/2).
     """
     sizes = 1.0
     for axis in range(POSITION_AXES, len(predicted.mean)):
@@ -131,7 +131,7 @@ def _turn_density(motion: Motion, predicted: Record, node: Record, gap: float, d
     if predicted.hits == 1:
         return sizes / ((distance + spread) * (1 + distance / LONG_STEP**2)) ** 2
     turn = turn_variance(predicted, gap)
-    return sizes * (TURN_CHANCE * node.rarity * turn) ** 2 / ((spread + turn) * (distance + spread + turn) ** 3)
+    return sizes * (TURN_CHANCE * node.sparsity * turn) ** 2 / ((spread + turn) * (distance + spread + turn) ** 3)
 
 
 @inner
@@ -140,7 +140,7 @@ def _cut_density(motion: Motion, predicted: Record, node: Record) -> float:
     height, measured, mean = motion.geometry.height_axis, node.measurement, predicted.mean
     if height == NONE or predicted.hits < PROVEN_HITS or measured[height] >= mean[height]:
         return 0.0
-    density = (CUT_CHANCE * node.rarity) ** 2
+    density = (CUT_CHANCE * node.sparsity) ** 2
     for axis in range(len(mean)):
         variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
         innovation = motion.geometry.difference(axis, measured[axis], mean[axis])
@@ -159,7 +159,7 @@ def _rest_density(motion: Motion, predicted: Record, node: Record) -> float:
     for axis in range(len(predicted.mean)):
         innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
         if axis < POSITION_AXES:
-            innovation = innovation / predicted.unit + predicted.strayed[axis]
+            innovation = innovation / predicted.unit + predicted.displacement[axis]
         density *= _student(innovation, motion.measurement_variance[axis] * (1 + node.noise_scale[axis]))
     return density
 

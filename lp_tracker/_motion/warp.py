@@ -23,11 +23,11 @@ def follow_camera(motion: Motion, state: Record, frame: int) -> None:
 
 @inner
 def _warp(motion: Motion, state: Record, source: Record, target: Record) -> None:
-    warp, place = target.warp - source.warp, complex(state.mean[X], state.mean[Y])
+    warp, position = target.warp - source.warp, complex(state.mean[X], state.mean[Y])
     zoom, turn = math.exp(warp.real), complex(math.cos(warp.imag), math.sin(warp.imag))
-    place += (zoom * turn - 1) / warp * (warp * place - target.pivots + source.pivots)
+    position += (zoom * turn - 1) / warp * (warp * position - target.pivots + source.pivots)
     velocity = turn * complex(state.velocity[X], state.velocity[Y])
-    state.mean[X], state.mean[Y] = place.real, place.imag
+    state.mean[X], state.mean[Y] = position.real, position.imag
     state.velocity[X], state.velocity[Y] = velocity.real, velocity.imag
     state.unit *= zoom
     motion.geometry.magnify(state.mean, warp.real)

@@ -16,7 +16,7 @@ def take_warp(innovations: Records, count: int, frame: Record) -> bool:
         return False
     for index in range(count):
         innovation = innovations[index]
-        moved = warp * (innovation.place - pivot)
+        moved = warp * (innovation.position - pivot)
         innovation.value[X] -= moved.real
         innovation.value[Y] -= moved.imag
     frame.warp += cmath.log(1 + warp)
@@ -27,19 +27,20 @@ def take_warp(innovations: Records, count: int, frame: Record) -> bool:
 @inner
 def _fit_warp(innovations: Records, count: int) -> tuple[complex, complex, float, float]:
     """Least squares of e = m + c·(z − p), with Student weights: c, p, and the sums of squares explained and left."""
-    origin, mean, pivot, warp, explained, left = innovations[0].place, 0j, 0j, 0j, 0.0, 0.0
+    origin, mean, pivot, warp, explained, left = innovations[0].position, 0j, 0j, 0j, 0.0, 0.0
     for _ in range(CAMERA_ROUNDS):
-        weights, values, places, products, squared_places, squared_values = 0.0, 0j, 0j, 0j, 0.0, 0.0
+        weights, values, positions, products, squared_positions, squared_values = 0.0, 0j, 0j, 0j, 0.0, 0.0
         for index in range(count):
             innovation = innovations[index]
-            value, place = complex(innovation.value[X], innovation.value[Y]), innovation.place - origin
-            residual = _norm(value - mean - warp * (place - pivot))
+            value, position = complex(innovation.value[X], innovation.value[Y]), innovation.position - origin
+            residual = _norm(value - mean - warp * (position - pivot))
             weight = 1 / (innovation.variance[X] + innovation.variance[Y] + residual * (1 / FREEDOM))
-            weights, values, places = weights + weight, values + weight * value, places + weight * place
-            products += weight * value * place.conjugate()
-            squared_places += weight * _norm(place)
+            weights, values, positions = weights + weight, values + weight * value, positions + weight * position
+            products += weight * value * position.conjugate()
+            squared_positions += weight * _norm(position)
             squared_values += weight * _norm(value)
-        mean, pivot, spread = values * (1 / weights), places * (1 / weights), squared_places - _norm(places) / weights
+        mean, pivot = values * (1 / weights), positions * (1 / weights)
+        spread = squared_positions - _norm(positions) / weights
         warp = (products - values * pivot.conjugate()) * (1 / spread)
         explained = _norm(warp) * spread
         left = squared_values - _norm(values) / weights - explained

@@ -11,7 +11,7 @@ from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES
 from lp_tracker._data.results import Tracks
-from lp_tracker._motion.kalman import wildness_of
+from lp_tracker._motion.kalman import model_mismatch_of
 from lp_tracker._motion.modes import longest_gap
 from lp_tracker._motion.smoother import Smoother, smooth, smoothing_noise
 from lp_tracker._output.between import Pan, camera_at
@@ -119,7 +119,7 @@ def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, 
     is_seen, is_smoothed = node >= frame.first, smooth(trajectories.smoother, node, frame.time + ahead, state)
     share = 1.0 if not trajectories.smooth else SMOOTHED_DETECTED_SHARE if is_smoothed else DETECTED_SHARE
     at_node = state if is_smoothed else graph.motion.states[node]  # a prediction goes on from the last row
-    share += (1 - share) * math.sqrt(wildness_of(state))  # the filter knows least of such a target
+    share += (1 - share) * math.sqrt(model_mismatch_of(state))  # the filter knows least of such a target
     for axis in range(len(state.mean) if is_seen or not is_smoothed else 0):
         state.mean[axis] += share * graph.geometry.difference(axis, latest.measurement[axis], at_node.mean[axis])
     written.time, written.frame, written.score = frame.given_time, frame.number, latest.score

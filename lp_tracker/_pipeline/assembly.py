@@ -1,4 +1,4 @@
-"""Choosing the parts: the only place that reads `preset`, or asks whether there is a rig.
+"""Choosing the parts: the only place that chooses by `preset`, or asks whether there is a rig.
 
 The rig's and the paper's code are imported when they are chosen, since most runs need neither.
 """

@@ -19,6 +19,7 @@ from lp_tracker._rig.grouping import check_count
 from lp_tracker._rig.source import RigSource, group_summaries
 from lp_tracker._rig.views import camera_view, view_of_rows
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.tuned.rig import CARRIED_STEPS
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 
@@ -106,7 +107,7 @@ class RigFeed:
     def _carried_to(self, time: float) -> Tracks:
         """The newest ground tracks, moved on to the time of a frame whose time step is not complete."""
         latest, elapsed = self._latest, time - self._arrivals.released
-        if not len(latest) or elapsed > self._config.late_tolerance + 2 / self._arrivals.frame_rate():
+        if not len(latest) or elapsed > self._config.late_tolerance + CARRIED_STEPS / self._arrivals.frame_rate():
             return Ground.no_tracks()
         times, points = np.full(len(latest), time), latest.points + elapsed * latest.velocities
         return dataclasses.replace(latest, times=times, frames=latest.frames + (elapsed > 0), points=points)

@@ -22,7 +22,7 @@ from lp_tracker._settings.tuned.rig import (
 )
 
 
-class Witnesses(NamedTuple):
+class Reports(NamedTuple):
     """By group and camera."""
 
     seen: BoolArray
@@ -32,9 +32,9 @@ class Witnesses(NamedTuple):
     steps: IntArray  # by group alone
 
 
-def witnesses(
+def reports_of(
     model: Model, sightings: Records, groups: IntArray, positions: FloatArray, running: BoolArray
-) -> Witnesses:
+) -> Reports:
     """`running` says, by time step and camera, who delivered a frame; a silent camera misses nothing."""
     shape = len(positions), len(model.views)
     seen, evidence, steps = np.zeros(shape, bool), np.zeros(shape), np.zeros(len(positions), np.int64)
@@ -44,7 +44,7 @@ def witnesses(
     )
     steps[groups] = sightings["step"]
     looking = in_view(model, positions) & running[steps]
-    return Witnesses(seen, evidence, looking, hidden_from(model.views, positions, steps, seen), steps)
+    return Reports(seen, evidence, looking, hidden_from(model.views, positions, steps, seen), steps)
 
 
 class Existence(NamedTuple):
@@ -55,20 +55,20 @@ class Existence(NamedTuple):
     stray: BoolArray  # one camera's or on top of another, and missed by some: more often an outlier than a new target
 
 
-def existence_of(model: Model, reports: Witnesses, positions: FloatArray, predicted: BoolArray) -> Existence:
+def existence_of(model: Model, reports: Reports, positions: FloatArray, predicted: BoolArray) -> Existence:
     """A miss says less where the target is hidden. Whether a group is a stray does not rest on that excuse."""
     rates = model.detection_rates[:, cells_of(positions)].T * reports.looking
     miss_costs = -np.log1p(-rates * np.where(reports.hidden, model.hidden_shares, 1))
-    cameras, doubt = reports.seen.sum(axis=1), -np.log1p(-rates * ~reports.seen).sum(axis=1)
+    cameras, objection = reports.seen.sum(axis=1), -np.log1p(-rates * ~reports.seen).sum(axis=1)
     missed = (miss_costs * ~reports.seen).sum(axis=1)
     evidence = reports.evidence.sum(axis=1) + AGREEMENT_EVIDENCE * (cameras - 1) - missed
     overlaps = stronger_neighbours(positions, reports.steps, np.where(predicted, np.inf, evidence), BODY_WIDTH) > 0
     legless = (positions[:, 2] < STRAY_STATURE) & (reports.looking & ~reports.seen).any(axis=1)
-    stray = ((cameras == 1) | overlaps) & ((doubt > STRAY_ABOVE) | legless)
+    stray = ((cameras == 1) | overlaps) & ((objection > STRAY_ABOVE) | legless)
     return Existence(evidence, miss_costs.sum(axis=1), stray)
 
 
-def fit_coverage(model: Model, reports: Witnesses, positions: FloatArray, period: float) -> None:
+def fit_coverage(model: Model, reports: Reports, positions: FloatArray, period: float) -> None:
     """Count, by camera and cell, its matches and its chances of one. A time step stands for `period` seconds."""
     cells, prior = cells_of(positions), PRIOR_SECONDS / period
     chances = reports.looking & (reports.evidence.sum(axis=1, keepdims=True) - reports.evidence > SURE_ABOVE)
@@ -89,7 +89,7 @@ def fit_coverage(model: Model, reports: Witnesses, positions: FloatArray, period
     model.crowding[0] = LEAST_CROWDING + CROWDING_PER_MISS * miss_rate * _density(reports, positions)
 
 
-def _density(reports: Witnesses, positions: FloatArray) -> float:
+def _density(reports: Reports, positions: FloatArray) -> float:
     """Targets per square height, within a height of a target.
 
     Only those that one camera saw count as neighbours. Otherwise a split group would raise the crowding, and that

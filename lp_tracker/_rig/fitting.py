@@ -3,7 +3,7 @@
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
-from lp_tracker._rig.coverage import fit_coverage, witnesses
+from lp_tracker._rig.coverage import fit_coverage, reports_of
 from lp_tracker._rig.fusion import Fused, fuse
 from lp_tracker._rig.model import BIAS_TERMS, FEET_HIDDEN, KINDS, PRIOR_NOISE, Model, bias_equations, locate
 from lp_tracker._settings.tuned.rig import (
@@ -59,7 +59,7 @@ def fit_errors(model: Model, sightings: Records, groups: IntArray, running: Bool
         locate(sightings, model, is_unproven=False)
         _fit_noise(model, sightings, groups, fused, matched)
         locate(sightings, model, is_unproven=False)
-    fit_coverage(model, witnesses(model, sightings, groups, fused.positions, running), fused.positions, period)
+    fit_coverage(model, reports_of(model, sightings, groups, fused.positions, running), fused.positions, period)
 
 
 def _mean_corrections(sightings: Records, groups: IntArray, fused: Fused) -> FloatArray:

@@ -32,7 +32,8 @@ class Ground(Geometry):
     def weigh(self, coordinates: Records, node: Record) -> None:
         row = coordinates[node.row]
         node.confidence, node.link_prior, node.miss_cost = row.confidence, row.link_prior, row.miss_cost
-        node.cameras, node.rarity, node.rarity_prior = row.cameras, 0.0, 0.0  # the rig has its own model of crowding
+        node.cameras = row.cameras
+        node.sparsity = node.sparsity_prior = 0.0  # the rig has its own model of crowding
         for axis in range(len(node.noise_scale)):
             node.noise_scale[axis] = row.noise_scale[axis]
 

@@ -15,6 +15,7 @@ from lp_tracker._settings.tuned.rig import (
     CUT_NOISE,
     ERROR_FLOOR,
     FOOTLESS_NOISE,
+    HIDDEN_FEET_STRETCH,
     LEAST_CROWDING,
     LOOKS_DOWN_ABOVE,
     NOISE_WIDENING,
@@ -55,7 +56,7 @@ class Model(NamedTuple):
     matched: FloatArray  # camera, cell: seconds in which its sightings agreed with another camera's
     detection_rates: FloatArray  # camera, cell: how often it sees an unhidden target that others are sure of
     hidden_shares: FloatArray  # camera: the share of that rate which is left behind another target
-    crowding: FloatArray  # one number: rivals per square height, against which two positions are said to agree
+    crowding: FloatArray  # one number: other targets per square height, against which two positions are said to agree
     stature_spread: FloatArray  # one number
     area: FloatArray
 
@@ -169,7 +170,7 @@ def _locate_body(sighting: Record, view: Record) -> None:
         if hidden and 0 < stature < SHORT_BELOW and elevation > LOOKS_DOWN_ABOVE and not sighting.head_cut:
             share = (1 - elevation) / rise
         if share < 1 or sighting.feet_cut:
-            sighting.kind, stretch = FEET_HIDDEN, 2 * share
+            sighting.kind, stretch = FEET_HIDDEN, HIDDEN_FEET_STRETCH * share
     sighting.lifted[0], sighting.lifted[1] = view.position[0] + share * x, view.position[1] + share * y
     sighting.lifted[2] = elevation + share * rise
     sighting.along[0], sighting.along[1] = stretch * x, stretch * y

@@ -9,7 +9,7 @@ import numpy as np
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.chains import POSITION_AXES, X
-from lp_tracker._rig.coverage import Existence, existence_of, witnesses
+from lp_tracker._rig.coverage import Existence, existence_of, reports_of
 from lp_tracker._rig.fusion import fuse
 from lp_tracker._rig.ground import GROUND_ROW, LOG_HEIGHT
 from lp_tracker._rig.grouping import Grouping
@@ -78,7 +78,7 @@ def targets_of(
     np.maximum.at(scores, groups, sightings["score"])
     np.bitwise_or.at(cameras, groups, 1 << sightings["camera"] % _CAMERA_BITS)
     predicted = grouping.predictions >= 0
-    existence = existence_of(model, witnesses(model, sightings, groups, positions, running), positions, predicted)
+    existence = existence_of(model, reports_of(model, sightings, groups, positions, running), positions, predicted)
     return Targets(steps, positions, covariances[:, :3], scores, cameras, predicted, existence)
 
 

@@ -15,7 +15,7 @@ from lp_tracker._identity.identities import SHARED, STRANGER, Identities
 from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.propagation import propagate
 from lp_tracker._identity.tracklets import EDGE, TRACKLET, Tracklets
-from lp_tracker._settings.tuned.identity import ANCHOR_WEIGHT
+from lp_tracker._settings.tuned.identity import SEED_WEIGHT
 
 
 def labels_over(spans, edges, candidates, people, random):
@@ -42,7 +42,7 @@ def labels_over(spans, edges, candidates, people, random):
     for index, own in enumerate(candidates):
         labels.sizes[index], shares = 1 + len(own), labels.shares[index, : 1 + len(own)]
         shares["identity"] = [STRANGER, *(SHARED + person for person in own)]
-        shares["cues"][1:], shares["way"][1:] = random.normal(0, 2, len(own)), random.normal(0, 0.5, len(own))
+        shares["cues"][1:], shares["transition"][1:] = random.normal(0, 2, len(own)), random.normal(0, 0.5, len(own))
     return labels
 
 
@@ -84,8 +84,8 @@ def by_identity(labels, values, missing):
 def weights_of(labels, identity):
     """log α; log u·L by tracklet; and log (ρ + w) by pair of tracklets."""
     records, own, sharpness = labels.tracklets.all, labels.identities.records[identity], labels.sharpness
-    first = 0.0 if own["listed"] else sharpness * (labels.identities.entry_weight - ANCHOR_WEIGHT)
-    evidence = by_identity(labels, labels.shares["cues"] + labels.shares["way"], -np.inf)[:, identity]
+    first = 0.0 if own["listed"] else sharpness * (labels.identities.entry_weight - SEED_WEIGHT)
+    evidence = by_identity(labels, labels.shares["cues"] + labels.shares["transition"], -np.inf)[:, identity]
     returns = sharpness * own["return_weight"] if identity >= SHARED else -np.inf
     steps, edges = np.where(records["end"][:, None] < records["start"], returns, -np.inf), labels.tracklets.edges
     pairs = edges["source"], edges["target"]

@@ -19,7 +19,7 @@ def chain_along(xs):
     """One track of points, filtered with the assumed noise and unit, as if in a crowd."""
     graph = graph_of(lp.Detections(INTERVAL * np.arange(len(xs)), points=np.c_[xs, np.zeros(len(xs))]))
     graph.motion.interval, graph.geometry.log_length = INTERVAL, np.log(POINT_UNIT)
-    graph.chains.nodes["rarity"] = 0
+    graph.chains.nodes["sparsity"] = 0
     graph.relink(np.arange(len(xs)) - 1)
     return graph
 
@@ -71,7 +71,7 @@ def test_a_first_step_has_no_usual_length_and_becomes_the_velocity():
 def test_agility_rises_with_a_manoeuvre_and_not_with_bad_detections():
     def agility(xs):
         graph = chain_along(xs)
-        graph.chains.nodes["rarity"] = 0.1
+        graph.chains.nodes["sparsity"] = 0.1
         graph.refresh()
         return graph.motion.states["agility"][: len(xs)].max()
 

@@ -3,7 +3,7 @@ import pytest
 from rig_scenes import CORNERS, View, film, purity, recording, rig_of
 
 import lp_tracker as lp
-from lp_tracker._rig.coverage import Witnesses, existence_of, fit_coverage
+from lp_tracker._rig.coverage import Reports, existence_of, fit_coverage
 from lp_tracker._rig.crowd import hidden_from, stronger_neighbours
 from lp_tracker._rig.model import unfitted_model
 from lp_tracker._settings.tuned.rig import BODY_WIDTH, LEAST_CROWDING
@@ -15,9 +15,7 @@ LOW = {name: View((*view.position[:2], 2.2), view.target) for name, view in CORN
 def reports_of(seen, hidden=False, steps=0):
     """Every camera is looking, and sure of what it sees."""
     seen = np.array(seen, bool)
-    return Witnesses(
-        seen, 2.0 * seen, np.ones_like(seen), np.zeros_like(seen) | hidden, np.zeros(len(seen), int) + steps
-    )
+    return Reports(seen, 2.0 * seen, np.ones_like(seen), np.zeros_like(seen) | hidden, np.zeros(len(seen), int) + steps)
 
 
 def test_hiding_agrees_with_marching_along_the_line_of_sight():

@@ -13,7 +13,7 @@ from lp_tracker._cues.vocabulary import Vocabulary
 from lp_tracker._data.readings import CLASS_CUE, Cue
 from lp_tracker._data.results import Reading
 from lp_tracker._settings.config import Config
-from lp_tracker._settings.tuned.cues import CLASS_CONFUSION, COINCIDENT_CLASS_GAIN, TOP_VALUES
+from lp_tracker._settings.tuned.cues import CLASS_CONFUSION, COINCIDENT_CLASS_GAIN, SHARED_CLASS_GAIN, TOP_VALUES
 
 
 class Class(Category):
@@ -59,9 +59,9 @@ class Class(Category):
 
 @inner
 def _objection(spec: Record, first: FloatArray, second: FloatArray) -> float:
-    """log min(confusion + 2·Σ min(a, b), 1), where a and b are a class's shares in the two summaries."""
+    """log min(confusion + gain·Σ min(a, b), 1), where a and b are a class's shares in the two summaries."""
     first_count, second_count, shared = total_count(spec, first), total_count(spec, second), 0.0
     for slot in range(spec.start, spec.start + TOP_VALUES):
         in_second = count_of_value(spec, second, first[slot])
         shared += min(first[slot + TOP_VALUES] / first_count, in_second / second_count)
-    return math.log(min(CLASS_CONFUSION + 2 * shared, 1.0))
+    return math.log(min(CLASS_CONFUSION + SHARED_CLASS_GAIN * shared, 1.0))

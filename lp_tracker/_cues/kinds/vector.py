@@ -22,6 +22,7 @@ from lp_tracker._settings.tuned.cues import (
     OUTLIER_DEVIATIONS,
     OUTLIER_WORTH,
     PRIOR_DISTANCE_RATIO,
+    PRIOR_EMBEDDING_DISTANCE,
     PRIOR_SAMPLES,
     RECENT_SAMPLE,
     ROBUST_SAMPLES,
@@ -34,7 +35,6 @@ from lp_tracker._settings.tuned.cues import (
     WHITE_SHARE,
 )
 
-_UNRELATED_DISTANCE = 2.0  # squared, between unit vectors at a right angle
 _LEAST_DISTANCE = 1e-30  # squared; keeps its logarithm finite
 
 
@@ -42,7 +42,7 @@ class Vector(Kind):
     fields: ClassVar[dict[str, Any]] = {
         "slope": "f8",  # nats per log distance
         "midpoint": "f8",  # the log distance that says nothing
-        "trust": "f8",  # from 0 to 1, by the separation
+        "reliability": "f8",  # from 0 to 1, by the separation
         "scatter": "f8",  # variance of one target's readings
         "separation": "f8",  # deviations between the same and other targets
     }
@@ -96,7 +96,7 @@ class Vector(Kind):
 
     @staticmethod
     def log_ratio(spec: Record, first: FloatArray, second: FloatArray, sharpness: float) -> float:
-        """slope·(midpoint − log distance), within limits that widen as both summaries grow, times the trust.
+        """slope·(midpoint − log distance), within limits that widen as both summaries grow, times the reliability.
 
         A weak vector errs alike from frame to frame, so its small ratios would add up along a track to a wrong link.
         """
@@ -104,7 +104,7 @@ class Vector(Kind):
         size = 1 / (1 + LARGE_SUMMARY / first[spec.start] + LARGE_SUMMARY / second[spec.start])
         lowest = VECTOR_LIMITS[0] + size * (SUMMARY_VECTOR_LIMITS[0] - VECTOR_LIMITS[0])
         highest = VECTOR_LIMITS[1] + size * (SUMMARY_VECTOR_LIMITS[1] - VECTOR_LIMITS[1])
-        return spec.trust * min(max(ratio * VECTOR_WEIGHT * (1 + size), lowest), highest)
+        return spec.reliability * min(max(ratio * VECTOR_WEIGHT * (1 + size), lowest), highest)
 
     @staticmethod
     def identity_ratio(
@@ -143,13 +143,13 @@ class Vector(Kind):
         same = spec.same[SUM] / spec.same[SAMPLES]
         assumed = same + math.log(PRIOR_DISTANCE_RATIO)
         if spec.width > EMBEDDING_WIDTH:
-            assumed = min(assumed, math.log(_UNRELATED_DISTANCE / 2))
+            assumed = min(assumed, math.log(PRIOR_EMBEDDING_DISTANCE))
         other = (spec.other[SUM] + RECENT_SAMPLE * assumed) / (spec.other[SAMPLES] + RECENT_SAMPLE)
         variance = (_variance(spec.same) + _variance(spec.other)) / 2 + LEAST_LOG_VARIANCE
         contrast = max(other - same - math.sqrt(variance / (spec.same[SAMPLES] + 1)), 0.0)  # less its standard error
         spec.slope, spec.midpoint = contrast / variance, (same + other) / 2
         spec.separation, spec.scatter = contrast / math.sqrt(variance), math.exp(same) / 2
-        spec.trust = min(max((spec.separation - WEAK_SEPARATION) / (FAIR_SEPARATION - WEAK_SEPARATION), 0.0), 1.0)
+        spec.reliability = min(max((spec.separation - WEAK_SEPARATION) / (FAIR_SEPARATION - WEAK_SEPARATION), 0.0), 1.0)
         spec.has_look_alikes = spec.separation < STRONG_SEPARATION
 
 

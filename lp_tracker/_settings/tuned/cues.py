@@ -12,6 +12,7 @@ PRIOR_AGREEMENT = 0.9  # share of readings that agree with their track, as a fai
 PRIOR_CHANCE_AGREEMENT = 0.02  # share that agree with another track, as among fifty numbers
 ROSTER_READINGS = 100.0  # readings that a roster's entry is worth, so that no track outvotes it
 CLASS_CONFUSION = 0.05  # chance that a detector gives one target two classes
+SHARED_CLASS_GAIN = 2.0  # factor on the share of readings that two summaries agree on, so that half raises no objection
 COINCIDENT_CLASS_GAIN = 6.0  # factor per squared overlap: only the class tells coinciding boxes apart
 
 # Votes, and how texts are misread
@@ -48,6 +49,7 @@ WHITE_SHARE = 0.45  # share of a target's scatter that averaging removes; the re
 SCATTER_FLOOR = 0.1  # share of that scatter added to every distance, so that equal vectors are no proof
 LOOK_ALIKE_MARGIN = 7.0  # nats that a vector loses across a gap: among all who are absent, some look alike
 PRIOR_DISTANCE_RATIO = 5.0  # squared distance to other targets over that to the same one, until it is measured
+PRIOR_EMBEDDING_DISTANCE = 1.0  # squared, the most that this gives for unit vectors: half that of unrelated ones
 RECENT_SAMPLE = 0.25  # samples that a comparison with the last reading is worth, since the two share their errors
 LEAST_LOG_VARIANCE = 0.02  # variance of log distances; keeps the ratio finite on perfect input
 ROBUST_SAMPLES = 10.0  # samples after which outliers are known

@@ -24,6 +24,7 @@ BORDER = 0.25  # widths from the side of the picture, within which targets are o
 BORDER_COST = 1.0  # nats for a link there
 BORDER_MISS_COST = 1.0  # nats a second of a gap there: who walks in is seldom who walked out
 BORDER_AGE = 0.5  # seconds for which no box has gone further, before a side counts as the picture's
+LEAST_EXTENT = 2.0  # widths of a box; a narrower extent is that one target's, and shows no side of the picture
 CUT_VARIANCE = 9.0  # times the measurement variance, of a box that the picture cuts
 HIDDEN_SHARE = 0.5  # share of a box that another must cover to explain a miss
 

@@ -1,7 +1,7 @@
 """Label propagation over tracklets."""
 
 # Tracklets and the motion graph
-DOUBTFUL_SWAP = 12.0  # nats; a track is cut where a tail swap would lose less
+AMBIGUOUS_SWAP = 12.0  # nats; a track is cut where a tail swap would lose less
 CUT_SPACING = 0.3  # seconds between two such cuts for one pair of tracks
 TRACKLET_GAP = 0.3  # seconds unseen, after which a track is cut: another target may have taken its place
 LONGEST_TRACKLET = 8.0  # seconds; a swap that motion missed can be undone there, and every tracklet leaves the window
@@ -20,7 +20,7 @@ LEAST_KEPT = 1e-5  # share under which a candidate loses its slot; cues seldom m
 LEAST_SHARE = 0.02  # share from which an identity may well hold a tracklet
 YOUNG = 60.0  # seconds seen, under which one tracklet can be a good part of an identity's votes
 STRANGER_COST = 1.0  # nats a tracklet; strangers exclude no one, and would slowly drain an unread identity
-ANCHOR_WEIGHT = 3.0  # nats for an identity at its anchor; without, two that look alike would share every label
+SEED_WEIGHT = 3.0  # nats for an identity at its seed; without, two that look alike would share every label
 NAMING_HOLD = 10.0  # nats, online, for an identity at the tracklet that named it; more than two links are worth
 PIN_WEIGHT = 40.0  # nats against every identity but the pinned one
 MISSED_NAME = 0.3  # odds of a given known identity against a new one, where a label has missed the right one
@@ -47,7 +47,7 @@ ELIMINATION_SHARE = 0.6  # share at which a roster's entry that has not been see
 UNREAD_VISITS = 0.2  # share of its visits that strays may tell, for an identity to count as never read
 TOLD_WORTH = 2.0  # factor on the seconds of an identity that has been read, in the race for the ids under a cap
 
-# The ways by which targets return
+# The transitions by which targets return
 TOP_SPEED = 6.0  # units a second; a sprint
 TOP_SPEED_DEVIATIONS = 4  # times the fitted speed, where that is more
 TRAVEL_SLACK = 2.0  # units, for the error of both positions
@@ -56,8 +56,8 @@ DISTANCE_BINS = (0.75, 2.0, 5.0)  # units between the bins of the distance from 
 GAP_BINS = (3.0, 12.0, 40.0)  # seconds between as many bins of the gap, which says nothing until it is measured
 RETURN_DISTANCES = (0.3, 0.3, 0.2, 0.2)  # shares of returns, until measured: most are near where the target left
 OTHER_DISTANCES = (0.1, 0.15, 0.3, 0.45)  # the same shares for the other absent identities
-WAY_BINS = len(RETURN_DISTANCES)  # bins of each histogram
-PRIOR_WAYS = 10.0  # returns that the shares are worth
+TRANSITION_BINS = len(RETURN_DISTANCES)  # bins of each histogram
+PRIOR_TRANSITIONS = 10.0  # returns that the shares are worth
 
 # Offline
 FOUNDING_ROUNDS = 5  # rounds of founding and merging identities
@@ -72,9 +72,11 @@ ANNEALING_ROUNDS = 3  # rounds over which the sharpness rises
 # Online
 ROUND_INTERVAL = 0.33  # seconds between two rounds, unless one cannot wait
 ONLINE_SWEEPS = 2  # sweeps each way in a round
-RIVAL_SECONDS = 0.35  # seconds for which a node's rivals are weighed again, as their tails grow
+PINNED_SWEEPS = 10  # sweeps each way while a pin is in the window, since it can overturn what was sure
+REWEIGHING_SPAN = 0.35  # seconds for which a node's candidates are weighed again, as their tails grow
 SURE_SHARE = 0.5  # share at which a track is given an identity from elsewhere, since a robot acts on it
-LOYALTY = 0.3  # share by which another identity must lead the one that was published
+HYSTERESIS = 0.3  # share by which another identity must lead the one that was published
+LAGGED_HYSTERESIS = 0.15  # the same share under a lag, which hides a change from the user
 LOOKUP_GROWTH = 1.3  # factor by which an identity's votes grow between two lookups in the gallery
 LOOKUP_DECAY = 0.97  # factor on those votes in each round, so that it is also looked up every few seconds
 ATTENDANCE = 512  # bursts for which it is remembered who was seen together, and so is not one
@@ -82,7 +84,7 @@ USEFUL_SECONDS = 600.0  # seconds of absence that cost a gallery entry as much a
 
 # Confidences and doubts
 ASSESSED_SHARPNESS = 1.1  # factor on all logarithms that makes the shares match how often an id is right
-ASSESSED_ANCHOR = 6.0  # nats; an id is by definition right somewhere, so it is held more firmly than in deciding
-HIDDEN_DOUBT = 0.3  # chance, per squared IoU with a neighbour, that a box shows the neighbour instead
+ASSESSED_SEED = 6.0  # nats; an id is by definition right somewhere, so it is held more firmly than in deciding
+OVERLAP_CONFUSION = 0.3  # chance, per squared IoU with a neighbour, that a box shows the neighbour instead
 SAME_STRETCH = 0.7  # share of two labels that must agree for one pin to settle both tracklets
 NAMING_WORTH = 0.3  # share of the rows in dispute over an identity that naming it helps later pins to mend

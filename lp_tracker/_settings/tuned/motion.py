@@ -19,11 +19,11 @@ FAST_RESIZE = 0.3  # the same of its log size, and of that of any target that tu
 TURN_CHANCE = 0.1  # probability of an abrupt turn, as of a lone ball that bounces
 CUT_CHANCE = 0.01  # probability that something in front cuts a lone box short
 LONG_STEP = 2.0  # units; a longer first step grows unlikely, or one missed target would jump to the next
-RARITY_SPAN = 0.3  # seconds of a gap in which the rarity prior halves, since another target may have come
+SPARSITY_SPAN = 0.3  # seconds of a gap in which the sparsity prior halves, since another target may have come
 
 REST_REACH = 0.1  # units within which a target stands still, for all its jitter
 REST_SPAN = 3.0  # seconds after which it is at rest
-REST_PATIENCE = 10.0  # times as long as it has rested, for which it may then be unseen
+REST_AGE_RATIO = 10.0  # times as long as it has rested, for which it may then be unseen
 MAX_REST = 120.0  # seconds; bounds that, and with it the memory of the online tracker
 
 PROBE_SPAN = 0.6  # seconds across which manoeuvres are measured; long enough for them to exceed the jitter
@@ -40,6 +40,7 @@ LOOK_AHEAD = 0.6  # seconds of later detections that smooth a state; still later
 MAX_LOOK_AHEAD = 12  # nodes; bounds that work at high frame rates
 BACKWARD_VELOCITY_SPREAD = 4  # times the birth variance and the squared forward speed, so the prior counts only once
 
+PAN_LEAK = 0.5  # share of a pan, over the squared count of tracks, left to them: few may all speed up at once
 SLIGHT_PAN = 0.1  # share of the least innovation variance; a smaller pan is not worth a second assignment
 WARP_SIGNIFICANCE = 50.0  # F ratio that a zoom or roll must reach, since targets also move together
 CAMERA_ROUNDS = 3  # reweightings of the robust mean innovation; it has settled by then

@@ -25,6 +25,7 @@ ERROR_FREEDOM = 4.0  # degrees of freedom of the Student-t errors; cut and cover
 PLAIN_NOISE = (0.08, 0.04, 0.05)  # heights across, up and along the line of sight, until they are measured
 FOOTLESS_NOISE = (0.08, 0.04, 0.1)  # heights; the same where a box shows no feet, being cut, covered or from above
 PRIOR_STATURE_SPREAD = 0.06  # heights; as among adults, until it is measured
+HIDDEN_FEET_STRETCH = 2.0  # factor on the error along the line of sight, where the head has to stand in for the feet
 CUT_NOISE = 0.15  # heights, added in the direction of a head or side that the image's border cuts off
 NOISE_WIDENING = 1.2  # factor; residuals understate errors, since only sightings that agree are matched
 ERROR_FLOOR = 0.02  # heights; an error of position or height that no fit removes
@@ -32,13 +33,13 @@ UNPROVEN_ERROR = 0.18  # heights by which a calibration may be off, where the ca
 UNPROVEN_HEIGHT_SHARE = 0.2  # share of that error in height, which depends less on the calibration
 
 # Grouping and fusion
-LEAST_CROWDING = 0.02  # rivals per square height, against which two positions agree where no camera misses a target
-CROWDING_PER_MISS = 4.0  # rivals for each missed neighbour, since boxes in a crowd are also partial or repeated
+LEAST_CROWDING = 0.02  # targets per square height, against which two positions agree where no camera misses a target
+CROWDING_PER_MISS = 4.0  # targets for each missed neighbour, since boxes in a crowd are also partial or repeated
 PAIR_SHARE = 0.5  # share for which a pair of sightings counts, since a group has more pairs than evidence
 USUAL_SPEED = 0.8  # heights a second; it blurs sightings that were not taken at the same moment
 TWIN_COST = 2.0  # nats against two tracks being one target, if no camera saw both
 HOPELESS_AGREEMENT = -8.0  # nats; cues could not rescue positions that agree less
-PREDICTION_PRIOR = 2.0  # nats; a sighting is likelier to be a known target's than the density of rivals says
+PREDICTION_PRIOR = 2.0  # nats; a sighting is likelier to be a known target's than the crowding says
 SEEN_AROUND = 0.3  # seconds within which a camera counts as seeing a track, since it may miss a frame
 TRACK_REACH = 3  # time steps beyond its ends in which a track may take sightings, and so grow in each round
 REWEIGHTINGS = 2  # rounds of the robust mean; a group has too few sightings for more to matter
@@ -63,6 +64,7 @@ LEAST_ERRORS = (0.02, 0.02, 0.0)  # heights; what all cameras get wrong alike
 LOOK_RATE = 1.0  # independent looks a second, since a camera that misses a target goes on missing it
 ERROR_MEMORY = 0.25  # seconds for which a camera repeats its errors
 SIZE_LASTING = 0.6  # exponent; those errors widen the noise of heights less than that of positions
+CARRIED_STEPS = 2  # time steps beyond the late tolerance for which ground tracks are moved on, since one may be lost
 PERIOD_SLACK = 1.2  # periods of the slowest camera that a track waits, with room for uneven stamps
 
 # Fitting

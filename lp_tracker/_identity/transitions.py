@@ -1,7 +1,7 @@
-"""The way from where an identity left to where it may have come back.
+"""The transition from where an identity left to where it may have come back.
 
-How far from there, and how much later, targets return is learned as two histograms. On the ground, the way must also
-be possible in the time.
+How far from there, and how much later, targets return is learned as two histograms. On the ground, the distance must
+also be possible in the time.
 """
 
 import math
@@ -18,21 +18,21 @@ from lp_tracker._settings.tuned.identity import (
     DISTANCE_BINS,
     GAP_BINS,
     OTHER_DISTANCES,
-    PRIOR_WAYS,
+    PRIOR_TRANSITIONS,
     RETURN_DISTANCES,
     TOP_SPEED,
     TOP_SPEED_DEVIATIONS,
+    TRANSITION_BINS,
     TRAVEL_COST,
     TRAVEL_SLACK,
-    WAY_BINS,
 )
 
 _UNSEEN = -1  # as a bin
 
 
 @kernel
-def weigh_ways(labels: Labels) -> None:
-    """For each candidate of a track's first tracklet, the way from its last decided one; and of a last, to its next."""
+def weigh_transitions(labels: Labels) -> None:
+    """At a track's start, each candidate's transition from its last decided tracklet; at an end, to its next."""
     tracklets, identities, graph = labels.tracklets, labels.identities, labels.tracklets.graph
     for identity in range(identities.count):
         labels.paths[identity].neighbour = NONE
@@ -44,11 +44,11 @@ def weigh_ways(labels: Labels) -> None:
             end = frozen.end if earlier == NONE else tracklets.records[earlier].end
             position = frozen.position if earlier == NONE else tracklets.records[earlier].last_position
             has_left = frozen.has_left if earlier == NONE else tracklets.records[earlier].is_death
-            share.way, share.distance_bin, share.gap_bin = 0.0, _UNSEEN, _UNSEEN
+            share.transition, share.distance_bin, share.gap_bin = 0.0, _UNSEEN, _UNSEEN
             if came.is_birth and has_left and -math.inf < end < came.start:
                 distance = distance_between(position, came.first_position, came.unit)
                 share.distance_bin, share.gap_bin = _bins_of(distance, came.start - end)
-                share.way = way_score(identities, graph, distance, came.start - end)
+                share.transition = transition_score(identities, graph, distance, came.start - end)
         if came.identity >= SHARED:
             labels.paths[came.identity].neighbour = index
     for identity in range(identities.count):
@@ -60,14 +60,15 @@ def weigh_ways(labels: Labels) -> None:
             if later != NONE and tracklets.records[later].is_birth and tracklets.records[later].start > left.end:
                 came = tracklets.records[later]
                 distance = distance_between(left.last_position, came.first_position, came.unit)
-                labels.shares[index, slot].way += way_score(identities, graph, distance, came.start - left.end)
+                seconds = came.start - left.end
+                labels.shares[index, slot].transition += transition_score(identities, graph, distance, seconds)
         if left.identity >= SHARED:
             labels.paths[left.identity].neighbour = index
 
 
 @inner
-def count_ways(labels: Labels, index: int, counts: FloatArray) -> None:
-    """For a tracklet whose cues tell who it is: that identity's way in the first row, and the others' in the second."""
+def count_transitions(labels: Labels, index: int, counts: FloatArray) -> None:
+    """Where cues tell a tracklet's identity: its transition in the first row, and the others' in the second."""
     for slot in range(labels.sizes[index]):
         share = labels.shares[index, slot]
         if share.distance_bin != _UNSEEN:
@@ -77,22 +78,20 @@ def count_ways(labels: Labels, index: int, counts: FloatArray) -> None:
             counts[1 - is_own, share.gap_bin] += worth
 
 
-def learn_ways(identities: Identities) -> None:
+def learn_transitions(identities: Identities) -> None:
     """The log ratio of each bin's share among the returns to that among the other absent identities."""
-    even = np.full(WAY_BINS, 1 / WAY_BINS)
-    counts = identities.ways.reshape(2, 2, -1) + PRIOR_WAYS * np.array(
+    even = np.full(TRANSITION_BINS, 1 / TRANSITION_BINS)
+    counts = identities.transitions.reshape(2, 2, -1) + PRIOR_TRANSITIONS * np.array(
         [[RETURN_DISTANCES, even], [OTHER_DISTANCES, even]]
     )
     shares = counts / counts.sum(axis=2, keepdims=True)
-    identities.way_weights[:] = np.log(shares[0] / shares[1]).ravel()
+    identities.transition_weights[:] = np.log(shares[0] / shares[1]).ravel()
 
 
 @inner
-def way_score(identities: Identities, graph: TrackGraph, distance: float, seconds: float) -> float:
-    distance_bin, gap_bin = _bins_of(distance, seconds)
-    return (
-        identities.way_weights[distance_bin] + identities.way_weights[gap_bin] + travel_score(graph, distance, seconds)
-    )
+def transition_score(identities: Identities, graph: TrackGraph, distance: float, seconds: float) -> float:
+    (distance_bin, gap_bin), weights = _bins_of(distance, seconds), identities.transition_weights
+    return weights[distance_bin] + weights[gap_bin] + travel_score(graph, distance, seconds)
 
 
 @inner
@@ -105,7 +104,7 @@ def travel_score(graph: TrackGraph, distance: float, seconds: float) -> float:
 
 
 @inner
-def way_between(one: Record, other: Record) -> tuple[float, float]:
+def transition_between(one: Record, other: Record) -> tuple[float, float]:
     """The distance and the seconds from the earlier identity to the later. Zeros where they alternate."""
     earlier, later = (one, other) if one.first < other.first else (other, one)
     if not earlier.last < later.first < math.inf:
@@ -120,7 +119,7 @@ def distance_between(first: FloatArray, second: FloatArray, unit: float) -> floa
 
 @inner
 def _bins_of(distance: float, seconds: float) -> tuple[int, int]:
-    distance_bin, gap_bin = 0, WAY_BINS
-    for edge in range(WAY_BINS - 1):
+    distance_bin, gap_bin = 0, TRANSITION_BINS
+    for edge in range(TRANSITION_BINS - 1):
         distance_bin, gap_bin = distance_bin + (distance > DISTANCE_BINS[edge]), gap_bin + (seconds > GAP_BINS[edge])
     return distance_bin, gap_bin
