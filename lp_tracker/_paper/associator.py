@@ -1,16 +1,17 @@
 """The paper's method behind the `Associator` protocol. The Kalman filter only smooths its output."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from lp_tracker._association.forward import advance
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._association.offline import fitting_pass
-from lp_tracker._base.arrays import BoolArray, IntArray, TextArray
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.batch import NodeBatch
-from lp_tracker._data.chains import NONE, predecessors_in
+from lp_tracker._data.chains import NONE, POSITION_AXES, predecessors_in
 from lp_tracker._data.detections import Detections
 from lp_tracker._data.readings import CLASS_CUE, Cue, Readings, rows_of
 from lp_tracker._data.results import Progress
@@ -47,13 +48,14 @@ class PaperAssociator:
     def solve(self, graph: TrackGraph, batch: NodeBatch, progress: Progress) -> IntArray:
         rows = batch.order
         cues, classes = _without_classes(rows_of(batch.cues, rows))
+        seen: dict[str, Any] = {"boxes" if self._scene.in_image else "points": self._boxes_or_points(batch, rows)}
         detections = Detections(
             np.repeat(batch.times, np.diff(batch.starts)),
             scores=batch.scores[rows],
             classes=classes,
             cues=cues,
             frame_rate=self._scene.frame_rate,
-            **graph.geometry.as_fields(batch.coordinates[rows]),
+            **seen,
         )
         self._labeling = label(detections, self._config, loss=self._loss, progress=progress)
         predecessors = predecessors_in(self._labeling.labels)
@@ -67,7 +69,7 @@ class PaperAssociator:
     def step(self, graph: TrackGraph, batch: NodeBatch, new: slice) -> None:
         rows = graph.chains.nodes["row"][new]
         cues, classes = _without_classes(rows_of(batch.cues, rows))
-        self._labeler.step(float(batch.times[0]), batch.coordinates[rows], batch.scores[rows], cues, classes)
+        self._labeler.step(float(batch.times[0]), self._boxes_or_points(batch, rows), batch.scores[rows], cues, classes)
         self.window = max(self._config.window, self._config.observation_window / self._labeler.frame_rate)
         self._labels = np.append(self._labels, np.full(len(rows), NO_LABEL))
         self._passes = np.append(self._passes, np.zeros(len(rows), bool))
@@ -89,6 +91,10 @@ class PaperAssociator:
 
     def fitted(self, graph: TrackGraph) -> dict[str, float]:
         return (self._labeling or self._labeler).fitted
+
+    def _boxes_or_points(self, batch: NodeBatch, rows: IntArray) -> FloatArray:
+        """The paper knows these two. Of any other Geometry it sees the position."""
+        return batch.coordinates[rows] if self._scene.in_image else batch.coordinates[rows, :POSITION_AXES]
 
     def _take_labels(self, graph: TrackGraph) -> IntArray:
         """Copy the labels of the nodes that may still be revised, and return the node before each in its label."""

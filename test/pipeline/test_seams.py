@@ -25,14 +25,19 @@ DRIVERS = {"offline": track_batch, "online": replay}
 WITH_NEW_FILES = """
 import json, numpy as np, lp_tracker as lp, scenes
 from lp_tracker._association.associator import AutoAssociator
+from lp_tracker._data.scene import Scene
 from lp_tracker._geometry.pose import Pose
+from lp_tracker._paper.associator import PaperAssociator
 from lp_tracker._pipeline.batch import track_batch
 from lp_tracker._pipeline.camera import CameraRecording
 from lp_tracker._pipeline.replay import replay
 
-def run(driver, times, poses, cues=None):
+def run(driver, times, poses, cues=None, associator=AutoAssociator):
     config, detections = lp.Config(), lp.Detections(times, points=poses[:, :2], cues=cues)
-    return driver(CameraRecording(Pose, poses, detections, config), AutoAssociator(config), config, lambda share: None)
+    return driver(CameraRecording(Pose, poses, detections, config), associator(config), config, lambda share: None)
+
+def paper(config):
+    return PaperAssociator(config.replace(frame_rate=10), Scene(in_image=False, frame_rate=10))
 
 found, random = {}, np.random.default_rng(0)
 for mode, driver in (("offline", track_batch), ("online", replay)):
@@ -43,6 +48,10 @@ for mode, driver in (("offline", track_batch), ("online", replay)):
     result = run(driver, times, poses)
     error = np.abs(np.sin((result.tracks.points[:, 2] - np.pi * who[result.tracks.rows]) / 2)).max()
     found[f"pose {mode}"] = scenes.Scene(times, poses, who).held(result.ids), error, sorted(result.fitted)
+
+    poses[:, 0] += 3 * who  # the paper's method sees only positions
+    result = run(driver, times, poses, associator=paper)
+    found[f"paper {mode}"] = scenes.Scene(times, poses, who).held(result.ids), result.tracks.points.shape
 
     # Two people leave, and come back in each other's lanes. The hue of one keeps wrapping.
     scene = scenes.returning()
@@ -66,6 +75,11 @@ def found(tmp_path_factory):
 def test_a_new_geometry_takes_one_file(found, mode):
     held, heading_error, fitted = found[f"pose {mode}"]
     assert held == 1 and heading_error < 0.05 and "heading measurement noise" in fitted
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_new_geometry_works_with_the_papers_method_too(found, mode):
+    assert found[f"paper {mode}"] == [1, [200, 3]]
 
 
 @pytest.mark.parametrize("mode", MODES)
