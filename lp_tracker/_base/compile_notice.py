@@ -9,7 +9,7 @@ from numba.core import event
 from lp_tracker._base.errors import compile_log
 
 _QUIET = 5.0  # seconds after a compilation, in which the next belongs to the same wait
-_NOTICE = "compiling the tracker, which takes up to a minute; later runs use a cache (see `lp-tracker warm-up`)"
+_NOTICE = "compiling the tracker, which may take a minute or two; later runs use a cache (see `lp-tracker warm-up`)"
 
 
 class _Listener(event.Listener):
