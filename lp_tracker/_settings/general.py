@@ -35,6 +35,9 @@ class GeneralSettings:
     late_tolerance: float = setting(
         1.0, "A frame up to this many seconds late is dropped; an earlier one is a jump in time.", high=3600
     )
+    fixed_frame: str = setting(
+        "", "In bags and the node, the frame in which 3D detections are tracked; empty keeps their own."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
