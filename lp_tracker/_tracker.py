@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 from lp_tracker._base.arrays import ArrayLike
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_TIME
-from lp_tracker._data.detections import as_coordinates, as_names, as_scores
+from lp_tracker._data.detections import as_names, as_scores
 from lp_tracker._data.pins import as_pins, check_pinned_rows
+from lp_tracker._data.poses import as_pose, in_fixed_frame
 from lp_tracker._data.readings import Cue, as_cues, with_classes, with_pins
 from lp_tracker._data.results import Frame, Identity, Step, Tracks
+from lp_tracker._data.shapes import as_coordinates
 from lp_tracker._data.tensors import is_tensor
 from lp_tracker._data.timeline import check_frame_size
-from lp_tracker._geometry.box import Box
-from lp_tracker._geometry.point import Point
+from lp_tracker._geometry.kinds import geometry_of
 from lp_tracker._pipeline.assembly import new_feed
 from lp_tracker._pipeline.feed import Sent
 from lp_tracker._pipeline.online_pins import OnlinePins
@@ -55,13 +56,17 @@ class OnlineTracker:
         points: ArrayLike = None,
         camera: str | None = None,
         pins: ArrayLike = None,
+        boxes_3d: ArrayLike = None,
+        pose: ArrayLike = None,
     ) -> Step:
         """Track one frame; the arguments are those of `Detections`, and an empty frame needs only its time.
 
         Without `time`, the frame follows the last one at the `frame_rate` setting. A frame that repeats a time, or
         is a little late, is dropped; one that is later than `late_tolerance` raises `TimeJumpError`.
+        With the sensor's `pose` at that time, points and 3D boxes are tracked in the pose's fixed frame.
         """
-        coordinates = as_coordinates(boxes, points).copy()
+        coordinates = as_coordinates(boxes, points, boxes_3d)
+        coordinates = (coordinates if pose is None else in_fixed_frame(coordinates, as_pose(pose))).copy()
         count = len(coordinates)
         check_frame_size(count)
         scores, readings = as_scores(scores, count).copy(), {} if cues is None else self._readings(cues, count)
@@ -72,7 +77,7 @@ class OnlineTracker:
             self._pins.check(pins)
             readings = with_pins(readings, pins)
         seconds = None if time is None else _as_time(time)
-        step = self._feed.update(Sent(camera, seconds, Box if points is None else Point, coordinates, scores, readings))
+        step = self._feed.update(Sent(camera, seconds, geometry_of(coordinates), coordinates, scores, readings))
         if not step.dropped:
             self._time = step.time
             if pins is not None:

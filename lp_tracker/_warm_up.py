@@ -1,18 +1,21 @@
 """Compiling kernels, or loading them from the cache, before they are needed: by tracking a small made-up scene."""
 
 import contextlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.cameras import Camera, Rig
-from lp_tracker._data.detections import Detections
+from lp_tracker._data.detections import Detections, coordinates_of
+from lp_tracker._data.shapes import as_fields
 from lp_tracker._settings.config import Config
 from lp_tracker._track import track
 from lp_tracker._tracker import OnlineTracker
 
-PARTS = ("boxes", "points", "rig", "paper")
+SHAPES = ("boxes", "points", "boxes_3d")
+PARTS = (*SHAPES, "rig", "paper")
 
 _RATE, _FRAMES = 10, 24
 _SCENE: dict[str, Any] = {"frame_rate": _RATE, "image_width": 100, "image_height": 100, "target_height": 1.7}
@@ -22,12 +25,17 @@ _GONE = range(8, 16)  # frames in which both targets are away, so that they have
 
 def warm_up(config: Config | None = None, *, rig: Rig | None = None) -> None:
     """Compile or load all that an `OnlineTracker` with these arguments runs, so that its first frame is not slow."""
+    warm_up_online(config, rig, SHAPES)
+
+
+def warm_up_online(config: Config | None, rig: Rig | None, shapes: Sequence[str]) -> None:
+    """As `warm_up`, for a tracker that gets only some of `SHAPES`."""
     config = (config or Config()).replace(roster=(), cue_weights=(), use_cues=True, **_SCENE)
     if rig is not None:
         OnlineTracker(config, rig=rig)  # refuses what is no rig
         for camera in rig.cameras.values():
             camera.to_ground([[0, 0]])  # loads OpenCV, if a lens needs it
-    for part in ("boxes", "points") if rig is None else ("rig",):
+    for part in shapes if rig is None else ("rig",):
         _track_online(_made_up(part), config)
 
 
@@ -37,7 +45,7 @@ def warm_up_part(part: str) -> None:
     if part == "paper":
         config = config.replace(preset="paper", min_track_length=1, cue_min_gap=0, merge_labels=True)
         track(_made_up("boxes"), config.replace(solver="joint"))
-    for scene in map(_made_up, ("boxes", "points") if part == "paper" else (part,)):
+    for scene in map(_made_up, SHAPES if part == "paper" else (part,)):
         _track_online(scene, config)
         _ = track(scene, config.replace(max_identities=2, roster=["unseen"], roster_cues=["category"])).confidences
         result = track(scene, config)
@@ -57,14 +65,15 @@ def _made_up(part: str) -> Detections:
         camera = Camera((100, 100), homography=[[1, 0, -50], [0, 0, 500], [0, 0.1, 1]])
         names = np.resize(["a", "a", "b", "b"], len(frames))
         return Detections(times, boxes, cues=cues, cameras=names, rig=Rig({"a": camera, "b": camera}))
-    return Detections(times, boxes, cues=cues) if part == "boxes" else Detections(times, cues=cues, points=boxes[:, :2])
+    rows = {"boxes": boxes, "points": boxes[:, :2], "boxes_3d": np.pad(boxes[:, :2], ((0, 0), (0, 5)))}
+    return Detections(times, cues=cues, **as_fields(rows[part]))
 
 
 def _track_online(scene: Detections, config: Config) -> None:
     tracker, size = OnlineTracker(config.replace(lag=1 / _RATE), rig=scene.rig), len(_BOXES)
     for frame in (scene[start : start + size] for start in range(0, len(scene), size)):
         time, camera = frame.times[0], None if frame.cameras is None else frame.cameras[0]
-        tracker.update(frame.boxes, time=time, cues=frame.cues, points=frame.points, camera=camera)
+        tracker.update(time=time, cues=frame.cues, camera=camera, **as_fields(coordinates_of(frame)))
         tracker.attach(time, {"category": ["other"] * size}, camera=camera)
     _ = tracker.identities, tracker.fitted, tracker.predict(time)
     _warm_up_rare_steps(scene, config)
@@ -76,7 +85,7 @@ def _warm_up_rare_steps(scene: Detections, config: Config) -> None:
     tracker, lone = OnlineTracker(named, rig=scene.rig), scene[:1]
     camera = None if lone.cameras is None else lone.cameras[0]
     for second in range(_FRAMES):
-        tracker.update(lone.boxes, time=second / 2, points=lone.points, camera=camera)
+        tracker.update(time=second / 2, camera=camera, **as_fields(coordinates_of(lone)))
     with contextlib.suppress(InputError):  # the paper's preset takes none
         tracker.attach(second / 2, pins=["name"], camera=camera)
     tracker.flush()

@@ -12,7 +12,7 @@ from lp_tracker._cli.console import BAD_INPUT, FAILED, describe, messages_to, pr
 from lp_tracker._cli.questions import Mention, explanation, fitted_values, row_of
 from lp_tracker._formats.inputs import read_without_pins
 from lp_tracker._formats.pins import read_pins
-from lp_tracker._formats.results import result_files
+from lp_tracker._formats.results import result_files, track_classes
 from lp_tracker._formats.text import blamed_on, starts_with_path
 from lp_tracker._settings.config import Config
 
@@ -84,6 +84,7 @@ def _track(job: Job, show_progress: bool) -> Outcome:
     report = fitted_values(job.name, result) if job.show_fitted else []
     for question, rows in zip(job.questions, pairs, strict=True):
         report += explanation(question, rows, detections, result)
+    classes = track_classes(result, detections.classes, job.config.mode == "online")
     del detections
     result._evidence = None  # frees the graphs, so that writing adds nothing to the peak of memory
-    return Outcome(result_files(job.name, result), report)
+    return Outcome(result_files(job.name, result, classes), report)

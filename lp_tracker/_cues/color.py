@@ -7,7 +7,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._data.detections import as_coordinates, usable_rows
+from lp_tracker._data.shapes import as_coordinates, usable_rows
 from lp_tracker._geometry.iou import overlaps
 from lp_tracker._settings.config import Config
 from lp_tracker._settings.tuned.cues import (

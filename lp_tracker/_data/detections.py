@@ -8,15 +8,17 @@ import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._base.limits import MAX_COORDINATE, MAX_FRAME_NUMBER, MAX_TIME, MIN_SIDE
+from lp_tracker._base.limits import MAX_FRAME_NUMBER, MAX_TIME
 from lp_tracker._data.pins import as_pins
+from lp_tracker._data.poses import in_fixed_frame, poses_of_rows
 from lp_tracker._data.readings import Cue, as_categories, as_cues, as_numbers
+from lp_tracker._data.shapes import BOXES, BOXES_3D, POINTS, are_points_of, as_coordinates, shape_of
 from lp_tracker._data.tensors import is_tensor, untensored
 
 if TYPE_CHECKING:
     from lp_tracker._data.cameras import Rig
 
-_ROW_FIELDS = ("times", "boxes", "points", "scores", "classes", "cameras", "frames", "pins")
+_ROW_FIELDS = ("times", "boxes", "boxes_3d", "scores", "classes", "cameras", "frames", "pins")
 
 
 class Detections:
@@ -37,9 +39,16 @@ class Detections:
         image_size: Width and height, if known.
         pins: A name or None for each row. Rows with one name get one id, and rows with different names never do.
             The name "-" says that the row is no target.
+        boxes_3d: N × 7 upright boxes, instead of boxes: the centre's x, y and z, then length, width and height, in
+            metres, and the yaw in radians about z, which points up. A side of 0 is unknown.
+        poses: Where a moving sensor of points or 3D boxes was: a mapping from each frame's number, or without `frames`
+            its time, to a pose; or one pose for each row. A pose is x, y, z, qx, qy, qz, qw, or a 4 × 4 matrix.
+            The rows are moved into the poses' fixed frame at once, and are kept and tracked there.
     """
 
-    pins: TextArray | None = None  # what a pickle from before there were pins finds
+    # What an older pickle finds.
+    pins: TextArray | None = None
+    boxes_3d: FloatArray | None = None
 
     def __init__(
         self,
@@ -57,26 +66,42 @@ class Detections:
         last_frame: int | None = None,
         image_size: tuple[float, float] | None = None,
         pins: ArrayLike = None,
+        boxes_3d: ArrayLike = None,
+        poses: ArrayLike = None,
     ) -> None:
-        coordinates = as_coordinates(boxes, points)
-        count = len(coordinates)
+        coordinates = as_coordinates(boxes, points, boxes_3d)
+        count, shape = len(coordinates), shape_of(coordinates)
         self.times: FloatArray = as_column(times, "times", count)
         if not (np.abs(self.times) < MAX_TIME).all():
             raise InputError(f"times must be finite seconds below {MAX_TIME:g}")
-        self.boxes: FloatArray | None = coordinates if points is None else None
-        self.points: FloatArray | None = None if points is None else coordinates
+        self.frames: IntArray | None = None if frames is None else _as_frames(frames, self.times)
+        if poses is not None:
+            keys = self.times if self.frames is None else self.frames
+            coordinates = in_fixed_frame(coordinates, poses_of_rows(poses, keys))
+        self.boxes: FloatArray | None = coordinates if shape is BOXES else None
+        self.points = coordinates if shape is POINTS else None
+        self.boxes_3d = coordinates if shape is BOXES_3D else None
         self.scores: FloatArray = as_scores(scores, count)
         self.classes: TextArray | None = as_names(classes, "classes", count)
         self.cues: dict[str, Cue] = as_cues(cues, count)
         self.cameras: TextArray | None = _as_cameras(cameras, count)
         self.rig = rig
-        if (rig is None) != (cameras is None) or (rig is not None and points is not None):
+        if (rig is None) != (cameras is None) or (rig is not None and shape is not BOXES):
             raise InputError("a rig needs boxes, `rig` and `cameras` together")
-        self.frames: IntArray | None = None if frames is None else _as_frames(frames, self.times)
         self.frame_rate = None if frame_rate is None else float(_as_positive(frame_rate, "frame_rate", ()))
         self.last_frame = None if last_frame is None else int(_as_positive(last_frame, "last_frame", ()))
         self.image_size = None if image_size is None else tuple(_as_positive(image_size, "image_size", (2,)).tolist())
         self.pins = as_pins(pins, count)
+
+    @property
+    def points(self) -> FloatArray | None:
+        """Of 3D boxes, a view of their x and y. Other points that are assigned here take the boxes' place."""
+        return vars(self)["points"] if self.boxes_3d is None else BOXES_3D.centres(self.boxes_3d)
+
+    @points.setter
+    def points(self, points: FloatArray | None) -> None:
+        if self.boxes_3d is None or points is None or not are_points_of(points, self.boxes_3d):
+            vars(self).update(points=points, boxes_3d=None)
 
     def __len__(self) -> int:
         return len(self.times)
@@ -87,28 +112,15 @@ class Detections:
         for name in _ROW_FIELDS:
             column = getattr(self, name)
             setattr(chosen, name, None if column is None else column[rows])
+        if self.boxes_3d is None and self.points is not None:
+            chosen.points = self.points[rows]
         chosen.cues = {name: cue[rows] for name, cue in self.cues.items()}
         return chosen
 
 
 def coordinates_of(detections: Detections) -> FloatArray:
-    """The boxes or the points, whichever the detections have."""
-    coordinates = detections.boxes if detections.points is None else detections.points
-    assert coordinates is not None
-    return coordinates
-
-
-def as_coordinates(boxes: ArrayLike, points: ArrayLike) -> FloatArray:
-    """N × 4 boxes or N × 2 points; any empty form gives no rows."""
-    if boxes is not None and points is not None:
-        raise InputError("give boxes or points, not both")
-    name, given, width = ("boxes", boxes, 4) if points is None else ("points", points, 2)
-    coordinates = as_numbers([] if given is None else given, name)
-    if not coordinates.size:
-        return np.empty((0, width))
-    if coordinates.ndim != 2 or coordinates.shape[1] != width:
-        raise InputError(f"{name} must be N × {width}, not {' × '.join(map(str, coordinates.shape)) or 'one number'}")
-    return coordinates
+    """The 3D boxes, points or boxes, whichever the detections have."""
+    return next(rows for rows in (detections.boxes_3d, detections.points, detections.boxes) if rows is not None)
 
 
 def as_column(values: ArrayLike, name: str, count: int) -> FloatArray:
@@ -131,14 +143,6 @@ def as_names(values: ArrayLike, name: str, count: int) -> TextArray | None:
     if len(names) != count:
         raise InputError(f"there are {len(names)} {name} for {count} detections")
     return names
-
-
-def usable_rows(coordinates: FloatArray, scores: FloatArray) -> BoolArray:
-    """Rows whose numbers are finite and whose box, if they are boxes, has an area."""
-    usable = (np.abs(coordinates) < MAX_COORDINATE).all(axis=1) & (np.abs(scores) < MAX_COORDINATE)
-    if coordinates.shape[1] == 4:
-        usable &= (coordinates[:, 2:] > coordinates[:, :2] + MIN_SIDE).all(axis=1)
-    return usable
 
 
 def _as_cameras(cameras: ArrayLike, count: int) -> TextArray | None:

@@ -8,6 +8,7 @@ import numpy as np
 from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.readings import Cue, Readings, as_category, has_reading
+from lp_tracker._data.shapes import usable_rows
 from lp_tracker._data.tensors import untensored
 from lp_tracker._settings.config import Config
 
@@ -73,8 +74,6 @@ def check_recording_pins(pins: TextArray, times: FloatArray, cameras: TextArray 
 
 def check_pinned_rows(pins: TextArray | None, coordinates: FloatArray, scores: FloatArray) -> None:
     """Refuse a name on a broken row, which can get no id."""
-    from lp_tracker._data.detections import usable_rows  # that module imports this one
-
     if pins is None:
         return
     rows = named_rows(pins)

@@ -24,7 +24,8 @@ class Tracks:
         velocities: N × 2, of the box's centre or the point, in the input's unit a second.
         variances: N × 2, of the position along x and y.
         boxes: N × 4 as x1, y1, x2, y2, or None for ground tracks.
-        points: N × 2 in metres, or None for box tracks.
+        points: N × 2 in metres, or None for box tracks. Of 3D boxes, their x and y.
+        boxes_3d: N × 7 as x, y, z, length, width, height, yaw, or None for other tracks.
     """
 
     times: FloatArray
@@ -36,6 +37,7 @@ class Tracks:
     variances: FloatArray
     boxes: FloatArray | None = None
     points: FloatArray | None = None
+    boxes_3d: FloatArray | None = None
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -57,7 +57,7 @@ def read_truth(path: Path, rules: str = "auto") -> Truth:
     tracks = tracks_of(table)
     parent = path.absolute().parent
     home = parent.parent if parent.name == TRUTH_FOLDER else None
-    if table.has_points:
+    if table.is_on_ground:
         return Truth(tracks, "ground", area=_area_of(home))
     scored = tracks.scores != 0
     names = table.extras.get("class", table.extras.get("mot_class", np.full(len(tracks), "")))[tracks.rows]

@@ -25,6 +25,9 @@ COLUMN_NAMES = {  # in lower case, letters and digits only; where a header has s
     "center_y": "cy yc centery centrey ycenter ycentre",
     "x": "x xm posx positionx",
     "y": "y ym posy positiony",
+    "z": "z zm posz positionz cz zc centerz centrez zcenter zcentre",
+    "length": "length l",
+    "yaw": "yaw heading rotz rotationz",
     "score": "score conf confidence detscore detconf detectionscore bboxconf confidencescore probability prob",
     "class": "class classname classid cls label category categoryid",
 }
@@ -35,6 +38,9 @@ BOX_FORMS = (
     ("center_x", "center_y", "width", "height"),
     ("x", "y", "width", "height"),
 )
+FORMS_3D = tuple((*centre, "z", "length", "width", "height", "yaw") for centre in (POINT, ("center_x", "center_y")))
+QUATERNION = ("qx", "qy", "qz", "qw")
+COLUMN_NAMES |= {name: f"{name} quat{name[1]} orientation{name[1]}" for name in QUATERNION}
 MOT_COLUMNS = ("frame", "id", "left", "top", "width", "height", "score", "mot_class")
 MOT_FORM = ",".join(MOT_COLUMNS[:-1])
 MOT_REQUIRED = MOT_COLUMNS.index("score")
@@ -164,12 +170,19 @@ def _as_header(line: str, number: int) -> Layout | None:
         columns = _known_columns(names)
         form = _form(columns)
         if "frame" in columns and form:
+            _check_is_flat(form, columns)
             spelled = list(map(_plain, names))
             for role in ("frame", *form, "score"):
                 if role in columns and spelled.count(spelled[columns[role]]) > 1:
                     raise InputError(f"two columns are named {shown(names[columns[role]])}")
             return Layout(columns, form, number + 1, separator, len(names), None if commented else line)
     return None
+
+
+def _check_is_flat(form: tuple[str, ...], columns: dict[str, int]) -> None:
+    """3D boxes that lack only their yaw have all the columns of boxes in an image."""
+    if form in BOX_FORMS[2:] and {"z", "length"} <= columns.keys():
+        raise InputError("3D boxes need a column for yaw, in radians about z; fill it with 0 if it is not known")
 
 
 def _plain(name: str) -> str:
@@ -192,7 +205,7 @@ def _known_columns(names: Sequence[str], roles: Mapping[str, str] = COLUMN_NAMES
 
 
 def _form(columns: dict[str, int]) -> tuple[str, ...] | None:
-    for form in BOX_FORMS:
+    for form in (*FORMS_3D, *BOX_FORMS):
         if set(form) <= columns.keys():
             return form
     box_columns = set(itertools.chain(*BOX_FORMS)) - {*POINT, "height"}  # a point may come with its target's height
@@ -204,5 +217,6 @@ def _what_is_missing(columns: dict[str, int]) -> str:
     missing = [name for name in ("frame", *(() if _form(columns) else nearest)) if name not in columns]
     return (
         f"the header has no column for {', '.join(missing)}; "
-        "name them frame and either left,top,width,height, or x1,y1,x2,y2, or x,y"
+        "name them frame and either left,top,width,height, or x1,y1,x2,y2, or x,y, "
+        f"or {','.join(FORMS_3D[0])}"
     )

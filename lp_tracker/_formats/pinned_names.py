@@ -5,7 +5,8 @@ import itertools
 from pathlib import Path
 
 from lp_tracker._base.errors import InputError
-from lp_tracker._formats.results import NAME_COLUMN, from_spreadsheet_text
+from lp_tracker._formats.results import NAME_COLUMN
+from lp_tracker._formats.spreadsheets import from_spreadsheet_text
 from lp_tracker._formats.text import error_at, line_blocks
 
 

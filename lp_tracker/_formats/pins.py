@@ -8,14 +8,14 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._data.detections import Detections, coordinates_of, usable_rows
+from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.pins import NO_TARGET, first_refused_name
+from lp_tracker._data.shapes import shape_of, usable_rows
 from lp_tracker._formats.pin_table import Pin, read_pin_table
 from lp_tracker._formats.text import one_line, shown
 from lp_tracker._settings.config import Config
 
 PINS_FILE = "pins.csv"
-POINT_REACH = 1.0  # metres; a point has no size of its own
 
 
 def pin_files(source: Path, detections: Detections) -> dict[Path, str | None]:
@@ -71,11 +71,10 @@ def _nearest_row(pin: Pin, rows: IntArray, coordinates: FloatArray, scores: Floa
     missed = f"the pin {shown(pin.name)} at ({pin.x:g}, {pin.y:g}) hits no detection"
     if not len(rows):
         raise _error_about([pin], f"{missed}: {_frame_of(pin)} has none")
-    centres = (coordinates[:, :2] + coordinates[:, -2:]) / 2
-    offsets = np.abs(centres - (pin.x, pin.y))
-    distances = np.hypot(*offsets.T)
-    is_point = coordinates.shape[1] == 2
-    reaches = distances <= POINT_REACH if is_point else (offsets <= coordinates[:, 2:] - coordinates[:, :2]).all(axis=1)
+    shape = shape_of(coordinates)
+    centres = shape.centres(coordinates)
+    offsets = centres - (pin.x, pin.y)
+    distances, reaches = np.hypot(*offsets.T), shape.reach(coordinates, offsets)
     best = np.lexsort((*coordinates.T, -scores, distances, ~reaches))[0]
     if not reaches[best]:
         x, y = centres[best]

@@ -2,26 +2,26 @@
 
 import csv
 import io
-import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
+import numpy as np
+
+from lp_tracker._base.arrays import TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.cameras import checked_name
 from lp_tracker._data.results import Identity, Result
+from lp_tracker._formats.spreadsheets import as_spreadsheet_text
 from lp_tracker._formats.tracks import BOXES_SUFFIX, format_tracks, suffix_of
 
 IDENTITIES_SUFFIX = ".identities.csv"
 NAME_COLUMN = "name"
-# Some spreadsheets start a new cell at a semicolon or a tab, even in a file of commas.
-_FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
-_GUARDED_FORMULA_START = re.compile(r"""(^|[;\t\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
-_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 
 
-def result_files(name: str, result: Result) -> dict[str, bytes]:
-    """Each file's content by its path in the output folder, the main track file first."""
+def result_files(name: str, result: Result, classes: TextArray | None = None) -> dict[str, bytes]:
+    """Each file's content by its path in the output folder, the main track file first. `classes` are by track row."""
     files = {
-        name + suffix_of(result.tracks): format_tracks(result.tracks),
+        name + suffix_of(result.tracks): format_tracks(result.tracks, classes),
         name + IDENTITIES_SUFFIX: format_identities(result.identities),
     }
     if len({camera.casefold() for camera in result.camera_tracks}) < len(result.camera_tracks):
@@ -29,6 +29,23 @@ def result_files(name: str, result: Result) -> dict[str, bytes]:
     for camera, tracks in result.camera_tracks.items():
         files[f"{name}/{checked_name(camera)}{BOXES_SUFFIX}"] = format_tracks(tracks)
     return files
+
+
+def track_classes(result: Result, detected: TextArray | None, is_online: bool) -> TextArray | None:
+    """For each row of 3D tracks, its majority class. Online, later frames have no say in it."""
+    tracks = result.tracks
+    if tracks.boxes_3d is None or detected is None:
+        return None
+    if not is_online:
+        return np.array([result.identities.get(each, Identity()).class_name for each in tracks.ids.tolist()], object)
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    classes = np.full(len(tracks), None, object)
+    for index, (identity, row) in enumerate(zip(tracks.ids.tolist(), tracks.rows.tolist(), strict=True)):
+        seen = counts[identity]
+        if row >= 0 and detected[row] is not None:
+            seen[detected[row]] += 1
+        classes[index] = max(seen, key=seen.__getitem__, default=None)
+    return classes
 
 
 def format_identities(identities: Mapping[int, Identity]) -> bytes:
@@ -56,13 +73,3 @@ def format_identities(identities: Mapping[int, Identity]) -> bytes:
             row.append(as_spreadsheet_text(identity.name or ""))
         writer.writerow(row)
     return content.getvalue().encode(errors="backslashreplace")
-
-
-def as_spreadsheet_text(text: str) -> str:
-    """Put an apostrophe before whatever a spreadsheet would run as a formula."""
-    text = text.replace("\r", "\n")  # which the csv module quotes
-    return text if _PLAIN_NUMBER.fullmatch(text) else _FORMULA_START.sub(r"\1'", text)
-
-
-def from_spreadsheet_text(text: str) -> str:
-    return _GUARDED_FORMULA_START.sub(r"\1", text)

@@ -1,5 +1,6 @@
 """Detection files, points files and sequence folders."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.errors import log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
-from lp_tracker._data.detections import Detections, usable_rows
+from lp_tracker._data.detections import Detections
 from lp_tracker._data.readings import COLOR_CUE, Cue, as_cues
+from lp_tracker._data.shapes import as_fields, usable_rows
 from lp_tracker._formats.cues import read_cues
+from lp_tracker._formats.poses import POSES_FILE, moved_by_poses
 from lp_tracker._formats.seqinfo import SequenceInfo, read_seqinfo
 from lp_tracker._formats.tables import Table, read_table
 from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
@@ -20,7 +23,7 @@ _EXTRA_COLUMNS = ("score", "class")
 
 
 def read_detection_file(path: PathLike, config: Config, *, progress: Progress = None) -> Detections:
-    """A lone file of boxes or points."""
+    """A lone file of boxes, points or 3D boxes."""
     if config.color:
         raise error_at(path, None, "the colour cue needs a sequence folder with img1/ or a video, not a lone file")
     return _as_detections(path, read_table(path, _EXTRA_COLUMNS, progress), {}, SequenceInfo(), config)
@@ -30,11 +33,15 @@ def read_sequence(folder: PathLike, config: Config, *, progress: Progress = None
     """A folder with `det/det.txt`. Settings overrule its `seqinfo.ini`, and rows keep the file's order."""
     folder = Path(folder)
     info = read_seqinfo(folder)
-    table = read_table(folder / DETECTIONS_FILE, _EXTRA_COLUMNS, None if config.color else progress)
+    has_poses = os.path.lexists(folder / POSES_FILE)
+    extras = (*_EXTRA_COLUMNS, "z") if has_poses else _EXTRA_COLUMNS
+    table = read_table(folder / DETECTIONS_FILE, extras, None if config.color else progress)
+    if has_poses:
+        table.coordinates = moved_by_poses(table, folder / POSES_FILE)
     cues = read_cues(folder / "cues", len(table.frames)) if config.use_cues else {}
     if config.color:
-        if table.has_points:
-            raise error_at(table.path, None, "the colour cue needs boxes, not points")
+        if table.is_on_ground:
+            raise error_at(table.path, None, "the colour cue needs boxes in an image, not points or 3D boxes")
         if COLOR_CUE in cues:
             raise error_at(folder / "cues", None, f"has a cue named {COLOR_CUE}, as the computed one is; rename it")
         cues.update(_colors(folder, table, config, progress))
@@ -49,8 +56,6 @@ def _as_detections(
     with blamed_on(source), np.errstate(over="ignore"):
         detections = Detections(
             times=table.frames / rate,
-            boxes=None if table.has_points else table.coordinates,
-            points=table.coordinates if table.has_points else None,
             scores=table.extras.get("score"),
             classes=table.extras.get("class"),
             cues=cues,
@@ -58,6 +63,7 @@ def _as_detections(
             frame_rate=rate,
             last_frame=_last_frame(source, table.frames, info.length),
             image_size=(size[0], size[1]) if size[0] and size[1] else None,
+            **as_fields(table.coordinates),
         )
     if len(detections) and not (config.frame_rate or info.frame_rate):
         log.warning("%s: gives no frame rate; assuming %g frames a second (set --fps or frame_rate)", source, rate)

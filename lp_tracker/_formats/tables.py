@@ -1,4 +1,4 @@
-"""Tables of boxes or points, read a block at a time so that only their numbers stay in memory."""
+"""Tables of boxes, points or 3D boxes, read a block at a time so that only their numbers stay in memory."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError, log
 from lp_tracker._base.limits import MAX_DETECTIONS_PER_FRAME, MAX_FRAME_NUMBER
 from lp_tracker._data.readings import as_category
-from lp_tracker._formats.layout import MOT_FORM, POINT, Layout, find_layout, is_comment, split_row
+from lp_tracker._data.shapes import BOXES, shape_of
+from lp_tracker._formats.layout import FORMS_3D, MOT_FORM, Layout, find_layout, is_comment, split_row
 from lp_tracker._formats.numbers import NumberReader
 from lp_tracker._formats.text import PathLike, Progress, error_at, line_blocks, shown
 
@@ -19,7 +20,7 @@ _LARGEST_EXACT_ID = 2**53
 
 @dataclass
 class Table:
-    """A file's rows in their order. `coordinates` holds x1, y1, x2, y2, or x, y; `lines` says where each row stood."""
+    """A file's rows in their order. `coordinates` holds boxes, points or 3D boxes; `lines` says where each stood."""
 
     path: PathLike
     frames: IntArray
@@ -28,8 +29,8 @@ class Table:
     lines: IntArray
 
     @property
-    def has_points(self) -> bool:
-        return self.coordinates.shape[1] == len(POINT)
+    def is_on_ground(self) -> bool:
+        return shape_of(self.coordinates) is not BOXES
 
     def ids(self) -> IntArray:
         if "id" not in self.extras:
@@ -167,6 +168,8 @@ def _check_crowding(path: PathLike, frames: FloatArray, lines: IntArray) -> None
 
 
 def _corners(form: tuple[str, ...], coordinates: FloatArray) -> FloatArray:
+    if form in FORMS_3D:
+        return coordinates
     with np.errstate(over="ignore", invalid="ignore"):  # the tracker counts broken boxes
         if "center_x" in form:
             coordinates[:, :2] -= coordinates[:, 2:] / 2

@@ -1,21 +1,24 @@
-"""Track files: MOTChallenge rows for boxes, and a CSV in metres for the ground."""
+"""Track files: MOTChallenge rows for boxes, and a CSV in metres for the ground and for 3D boxes."""
 
+import functools
 import io
 import itertools
 from pathlib import Path
 
 import numpy as np
 
-from lp_tracker._base.limits import ASSUMED_FRAME_RATE
-from lp_tracker._data.detections import usable_rows
+from lp_tracker._base.arrays import TextArray
+from lp_tracker._base.limits import ASSUMED_FRAME_RATE, MAX_COORDINATE
 from lp_tracker._data.results import Tracks
+from lp_tracker._data.shapes import as_fields
+from lp_tracker._formats.spreadsheets import as_spreadsheet_text
 from lp_tracker._formats.tables import Table, read_table
-from lp_tracker._formats.text import PathLike, error_at
+from lp_tracker._formats.text import PathLike, error_at, one_line
 
 BOXES_SUFFIX, GROUND_SUFFIX = ".txt", ".csv"
 _BOX_ROW = b"%d,%d,%.7g,%.7g,%.7g,%.7g,%.6g,-1,-1,-1\n"  # significant digits, since boxes come in any unit
-_GROUND_HEADER, _GROUND_ROW = b"frame,id,x,y\n", b"%d,%d,%.4f,%.4f\n"
-_TINY_GROUND_ROW = b"%d,%d,%.7g,%.7g\n"  # four decimals would lose points in a large unit
+_GROUND_HEADER, _MORE_OF_3D = b"frame,id,x,y", b",z,length,width,height,yaw,vx,vy,class"
+_GROUND_NUMBER, _TINY_GROUND_NUMBER = b",%.4f", b",%.7g"  # four decimals would lose points in a large unit
 _ROWS_AT_A_TIME = 4096
 
 
@@ -23,24 +26,36 @@ def suffix_of(tracks: Tracks) -> str:
     return GROUND_SUFFIX if tracks.boxes is None else BOXES_SUFFIX
 
 
-def format_tracks(tracks: Tracks) -> bytes:
-    """The content of the tracks' file."""
+def format_tracks(tracks: Tracks, classes: TextArray | None = None) -> bytes:
+    """The content of the tracks' file. That of 3D boxes has each row's class."""
     content = io.BytesIO()
     if tracks.boxes is None:
-        content.write(_GROUND_HEADER)
+        content.write(_GROUND_HEADER + (b"" if tracks.boxes_3d is None else _MORE_OF_3D) + b"\n")
     order = np.lexsort((tracks.ids, tracks.frames))
     is_tiny = tracks.points is not None and 0 < np.abs(tracks.points).max(initial=0) < 1
-    ground_row = _TINY_GROUND_ROW if is_tiny else _GROUND_ROW
+    number = _TINY_GROUND_NUMBER if is_tiny else _GROUND_NUMBER
     for start in range(0, len(order), _ROWS_AT_A_TIME):
-        part = tracks[order[start : start + _ROWS_AT_A_TIME]]
-        if part.boxes is None:
-            assert part.points is not None
-            row, columns = ground_row, list(part.points.T)
-        else:
+        chosen = order[start : start + _ROWS_AT_A_TIME]
+        part = tracks[chosen]
+        if part.boxes is not None:
             row, columns = _BOX_ROW, [*part.boxes[:, :2].T, *(part.boxes[:, 2:] - part.boxes[:, :2]).T, part.scores]
+        elif part.boxes_3d is not None:
+            columns = [*part.boxes_3d.T, *part.velocities.T]
+            row = b"%d,%d" + number * len(columns) + b",%b\n"
+            columns.append(np.array([b""] * len(part) if classes is None else [*map(_cell, classes[chosen])], object))
+        else:
+            assert part.points is not None
+            row, columns = b"%d,%d" + number * 2 + b"\n", list(part.points.T)
         rows = zip(*(column.tolist() for column in (part.frames, part.ids, *columns)), strict=True)
         content.write(row * len(part) % tuple(itertools.chain.from_iterable(rows)))
     return content.getvalue()
+
+
+@functools.lru_cache
+def _cell(text: str | None) -> bytes:
+    """On one line, so that the file can be read again."""
+    cell = as_spreadsheet_text(one_line(text or ""))
+    return ('"' + cell.replace('"', '""') + '"' if set(cell) & set(',"') else cell).encode(errors="backslashreplace")
 
 
 def read_tracks(path: PathLike, frame_rate: float = ASSUMED_FRAME_RATE, topic: str | None = None) -> Tracks:
@@ -64,11 +79,9 @@ def tracks_of(table: Table, frame_rate: float = ASSUMED_FRAME_RATE) -> Tracks:
         row = repeats[0]
         hint = "; these look like detections, not tracks" if ids[row] == -1 else ""
         raise error_at(table.path, table.lines[order[row]], f"id {ids[row]} appears twice in frame {frames[row]}{hint}")
-    broken = np.flatnonzero(~usable_rows(coordinates.reshape(-1, 2), np.zeros(coordinates.size // 2)))
+    broken = np.flatnonzero(~(np.abs(coordinates) < MAX_COORDINATE).all(axis=1))
     if len(broken):
-        line = table.lines[order[broken[0] * 2 // coordinates.shape[1]]]
-        raise error_at(table.path, line, "a position is empty, NaN or infinite")
+        raise error_at(table.path, table.lines[order[broken[0]]], "a position is empty, NaN or infinite")
     scores = table.extras["score"][order] if "score" in table.extras else np.ones(len(order))
     unknown = np.zeros((len(order), 2))
-    boxes, points = (None, coordinates) if table.has_points else (coordinates, None)
-    return Tracks(frames / frame_rate, frames, ids, scores, order, unknown, unknown, boxes, points)
+    return Tracks(frames / frame_rate, frames, ids, scores, order, unknown, unknown, **as_fields(coordinates))

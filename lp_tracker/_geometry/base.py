@@ -1,6 +1,7 @@
 """What the tracker needs to know about the shape of a target."""
 
 import functools
+import sys
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,6 +26,7 @@ class Geometry(Struct):
     axes: ClassVar[tuple[Axis, ...]]
     in_image: ClassVar[bool] = False  # a camera may pan or cut, so no speed is out of reach
     height_axis: ClassVar[int] = NONE  # the log of a reach up from y, if things in front can cut that short
+    scored_axes: ClassVar[int] = sys.maxsize  # at most so many give a link its density; later ones are only filtered
     node_fields: ClassVar[dict[str, Any]] = {}  # its own, beyond those of `node_type`
 
     @classmethod
@@ -102,6 +104,15 @@ class Geometry(Struct):
     def difference(self, axis: int, first: float, second: float) -> float:
         """first − second on one axis. An angle wraps here."""
         return first - second
+
+    @method
+    def objection(self, predicted: Record, node: Record) -> float:
+        """Nats by which the axes that are not scored speak against a link."""
+        return 0.0
+
+    @method
+    def reconcile(self, mean: FloatArray, other: FloatArray) -> None:
+        """Where one target can be written in several ways, rewrite `mean` before `other` is blended into it."""
 
     @method
     def fill_variance(self, state: Record, bridge_variance: float, process_variance: FloatArray, gap: float) -> float:

@@ -1,6 +1,7 @@
 """Points in any unit. They have no size, so their unit of length comes from their steps and their spacing."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,14 +9,14 @@ from lp_tracker._base.arrays import FloatArray, Record
 from lp_tracker._base.jit import inner
 from lp_tracker._data.chains import POSITION_AXES, Chains, X, Y
 from lp_tracker._geometry.base import Geometry
-from lp_tracker._settings.tuned.geometry import CLEAR_STEP, METRIC_RANGE, POINT_LINK_PRIOR, POINT_UNIT, X_AXIS
+from lp_tracker._settings.tuned.geometry import CLEAR_STEP, METRIC_RANGE, POINT_LINK_PRIOR, POINT_UNIT, X_AXIS, Axis
 
 _PROBES = 32  # nodes of a frame whose step is measured
 
 
 class Point(Geometry):
     field, columns = "points", 2
-    axes = (X_AXIS, X_AXIS._replace(name="y"))
+    axes: ClassVar[tuple[Axis, ...]] = (X_AXIS, X_AXIS._replace(name="y"))
 
     log_length: float  # of the unit
     extent: FloatArray  # of all points so far: the least x and y, then the greatest

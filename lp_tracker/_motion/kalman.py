@@ -99,6 +99,7 @@ def update(motion: Motion, state: Record, node: Record, gap: float, is_cut: bool
     outlier_share, per_unit, lag, size_lag = motion.tuning.outlier_share, 1 / state.unit, 0.0, 0.0
     is_agile = state.agility > 1 or state.size_agility > 1
     growth_gain = GROWTH_GAIN * (1 - 1 / state.size_agility) / gap if is_agile else 0.0
+    motion.geometry.reconcile(state.mean, node.measurement)
     for axis in range(len(state.mean)):
         offset = motion.geometry.difference(axis, node.measurement[axis], state.mean[axis])
         innovation = offset * per_unit if axis < POSITION_AXES else offset

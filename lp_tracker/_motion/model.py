@@ -93,6 +93,8 @@ class Motion(Struct):
     def fitted(self, groups: Groups) -> dict[str, float]:
         fitted = {"frame interval (s)": self.interval}
         for index, axis in enumerate(self.geometry.axes):
+            if not axis.jitter:
+                continue
             fitted[f"{axis.name} measurement noise"] = math.sqrt(self.measurement_variance[index])
             fitted[f"{axis.name} process noise"] = math.sqrt(self.process_variance[index])
             if index < POSITION_AXES:

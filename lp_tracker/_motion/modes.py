@@ -40,7 +40,7 @@ def best_mode(motion: Motion, predicted: Record, node: Record, gap: float) -> tu
     The steady density is Π t(e; S), where t is the Student density of an axis's innovation e, with the scale S = P + R.
     """
     scales, widened, per_unit, distance, spread = 1.0, 1.0, 1 / predicted.unit, 0.0, 0.0
-    for axis in range(len(predicted.mean)):
+    for axis in range(_scored_axes(motion, predicted)):
         variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
         innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
         if axis < POSITION_AXES:
@@ -57,6 +57,7 @@ def best_mode(motion: Motion, predicted: Record, node: Record, gap: float) -> tu
         if cut > density:
             density, mode = cut, CUT
     prior = node.link_prior + motion.tuning.link_prior - motion.tuning.youth_cost / predicted.hits
+    prior -= motion.geometry.objection(predicted, node)
     if gap <= UNEVEN * motion.interval:
         return prior + _half_log(density), mode
     missed, unseen = gap - motion.interval, (motion.interval / gap) ** 2
@@ -124,7 +125,7 @@ def _turn_density(motion: Motion, predicted: Record, node: Record, gap: float, d
     A turn of variance W has chance·sparsity·W / (S + W) times the density √(S + W) / (d² + S + W)^(3/2).
     """
     sizes = 1.0
-    for axis in range(POSITION_AXES, len(predicted.mean)):
+    for axis in range(POSITION_AXES, _scored_axes(motion, predicted)):
         variance = predicted.variance[axis] + motion.measurement_variance[axis] * node.noise_scale[axis]
         innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
         sizes *= _student(innovation, variance + FAST_RESIZE * gap)
@@ -156,12 +157,17 @@ def _cut_density(motion: Motion, predicted: Record, node: Record) -> float:
 def _rest_density(motion: Motion, predicted: Record, node: Record) -> float:
     """About the place where the rest began, with the noise of two measurements, however long the gap."""
     density = 1.0
-    for axis in range(len(predicted.mean)):
+    for axis in range(_scored_axes(motion, predicted)):
         innovation = motion.geometry.difference(axis, node.measurement[axis], predicted.mean[axis])
         if axis < POSITION_AXES:
             innovation = innovation / predicted.unit + predicted.displacement[axis]
         density *= _student(innovation, motion.measurement_variance[axis] * (1 + node.noise_scale[axis]))
     return density
+
+
+@inlined
+def _scored_axes(motion: Motion, state: Record) -> int:
+    return min(len(state.mean), motion.geometry.scored_axes)
 
 
 @inner

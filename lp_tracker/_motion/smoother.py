@@ -118,6 +118,7 @@ def _filter_backward(smoother: Smoother, node: int, forward: Record) -> None:
 @inner
 def _combine(motion: Motion, state: Record, backward: Record) -> None:
     """The product of two Gaussians: x ← x + P·(P + P′)⁻¹·(x′ − x). The backward velocity points the other way."""
+    motion.geometry.reconcile(state.mean, backward.mean)
     for axis in range(POSITION_AXES):
         a, b, c = float(state.variance[axis]), float(state.covariance[axis]), float(state.velocity_variance[axis])
         sum_a, sum_b = a + backward.variance[axis], b - backward.covariance[axis]

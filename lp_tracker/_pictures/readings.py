@@ -8,9 +8,10 @@ from scipy.optimize import linear_sum_assignment
 
 from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._data.detections import Detections, coordinates_of, usable_rows
+from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._data.results import Tracks
+from lp_tracker._data.shapes import shape_of, usable_rows
 from lp_tracker._geometry.iou import overlaps
 
 LEAST_OVERLAP = 0.3  # of a detection and its track's box
@@ -72,7 +73,7 @@ def feet(boxes: FloatArray) -> FloatArray:
 
 def ground_points(detections: Detections) -> FloatArray:
     if detections.rig is None or detections.cameras is None:
-        return coordinates_of(detections)
+        return shape_of(coordinates_of(detections)).centres(coordinates_of(detections))
     points = feet(coordinates_of(detections))
     for name, rows in rows_by(detections.cameras).items():
         points[rows] = detections.rig.cameras[name].to_ground(points[rows])

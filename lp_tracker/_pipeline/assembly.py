@@ -12,7 +12,7 @@ from lp_tracker._association.associator import AutoAssociator
 from lp_tracker._base.arrays import TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_FRAME_RATE
-from lp_tracker._data.detections import Detections
+from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.pins import named_rows
 from lp_tracker._data.results import Progress, Result
 from lp_tracker._data.scene import Scene
@@ -42,10 +42,11 @@ def run(detections: Detections, config: Config, progress: Progress, loss: "Loss 
         raise InputError("a loss needs preset=paper and mode=offline")
     recording: Recording[Any]
     if detections.rig is None:
-        geometry = geometry_of(detections)
+        coordinates = coordinates_of(detections)
+        geometry = geometry_of(coordinates)
         if not len(detections):
             return Result(np.empty(0, np.int64), geometry.no_tracks())
-        recording = CameraRecording(geometry, getattr(detections, geometry.field), detections, config)
+        recording = CameraRecording(geometry, coordinates, detections, config)
     else:
         from lp_tracker._rig.recording import RigRecording
 

@@ -10,8 +10,8 @@ import lp_tracker as lp
 from lp_tracker._base.arrays import FloatArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._cues.color import color_cue
-from lp_tracker._data.detections import as_coordinates
 from lp_tracker._data.readings import COLOR_CUE, as_numbers
+from lp_tracker._data.shapes import as_coordinates
 from lp_tracker.plugins._shared import CONFIDENCE_SUFFIX, ConfigLike, as_config, assume_frame_rate, importing_host
 
 with importing_host("tracklab", "tracklab", "pandas"):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lp_tracker as lp
-from lp_tracker._data.detections import usable_rows
+from lp_tracker._data.shapes import usable_rows
 from lp_tracker._geometry.box import Box
 from lp_tracker._geometry.iou import overlaps
 from lp_tracker._geometry.kinds import GEOMETRIES
@@ -47,7 +47,7 @@ def test_a_nodes_overlap_is_its_largest_iou(seed):
 
 @pytest.mark.parametrize("geometry", GEOMETRIES)
 def test_emitting_a_measurement_gives_the_row_back(geometry):
-    rows = random_boxes(0)[:, : geometry.columns]
+    rows = np.c_[random_boxes(0), np.random.default_rng(0).uniform(0.1, 3, (30, 3))][:, : geometry.columns]
     graph, emitted = graph_of(lp.Detections(np.zeros(30), **geometry.as_fields(rows))), np.empty(geometry.columns)
     for node in graph.chains.nodes:
         graph.geometry.emit(node.measurement, emitted)

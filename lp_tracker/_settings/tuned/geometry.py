@@ -1,4 +1,4 @@
-"""Boxes and points."""
+"""Boxes, points and 3D boxes."""
 
 from typing import NamedTuple
 
@@ -33,3 +33,11 @@ METRIC_RANGE = 2.5  # times that unit, by which steps may be longer or the spaci
 CLEAR_STEP = 0.15  # share of the spacing of points; a nearest point that is further away may be another target
 POINT_LINK_PRIOR = 2.2  # nats; stands in for what the agreement of two sizes gives a box's links
 POINT_FILL_SLACK = 3.0  # times the deviation at which a box's gap is filled: a point has no width to stay within
+
+LEVEL_AXIS = Axis("z", 0.05, 0.12)  # metres, of a 3D box's centre
+SIDE_AXIS = Axis("side", 0.05, 0.06)  # of its logarithm; a body keeps its size
+YAW_AXIS = Axis("yaw", 0.05, 0.2)  # radians
+COUNT_AXIS = Axis("", 0.0, 0.0)  # a count, which its Geometry keeps, and which has no noise to fit
+LEVEL_TOLERANCE = 0.2  # units by which a centre rises unremarked, as when legs are hidden or a vehicle pitches
+SIDE_TOLERANCE = 0.3  # the same of the log of the longest side, which a sensor may see in part
+FACING_VOTES = 10.0  # detections by which a box's front can lead its back, so that a real about-turn is followed

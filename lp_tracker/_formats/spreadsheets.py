@@ -1,0 +1,18 @@
+"""Users' text in a cell, which a spreadsheet must not run as a formula."""
+
+import re
+
+# Some spreadsheets start a new cell at a semicolon or a tab, even in a file of commas.
+_FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
+_GUARDED_FORMULA_START = re.compile(r"""(^|[;\t\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+
+
+def as_spreadsheet_text(text: str) -> str:
+    """Put an apostrophe before whatever a spreadsheet would run as a formula."""
+    text = text.replace("\r", "\n")  # which the csv module quotes
+    return text if _PLAIN_NUMBER.fullmatch(text) else _FORMULA_START.sub(r"\1'", text)
+
+
+def from_spreadsheet_text(text: str) -> str:
+    return _GUARDED_FORMULA_START.sub(r"\1", text)
