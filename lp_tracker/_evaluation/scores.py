@@ -73,7 +73,13 @@ def summary(sequences: Sequence[Counts], on_ground: bool) -> dict[str, Any]:
 
 
 def _measure(frames: Sequence[Comparison], allowed: Iterator[BoolArray], names: list[str]) -> list[Any]:
-    import motmetrics
+    try:
+        import motmetrics
+    except ImportError as error:  # rosdep has no key for it
+        # Unless told otherwise, pip would replace a robot's NumPy to suit the newest pandas.
+        raise InputError(
+            f"scoring needs motmetrics ({error}): pip install motmetrics numpy=={np.__version__}"
+        ) from None
 
     accumulator = motmetrics.MOTAccumulator(auto_id=True)
     for frame, pairs in zip(frames, allowed, strict=True):
