@@ -4,9 +4,8 @@ import math
 from time import monotonic
 from typing import Any
 
-from numba.core import event
-
 from lp_tracker._base.errors import compile_log
+from lp_tracker._base.numba_parts import event
 
 _QUIET = 5.0  # seconds after a compilation, in which the next belongs to the same wait
 _NOTICE = "compiling the tracker, which may take a minute or two; later runs use a cache (see `lp-tracker warm-up`)"

@@ -9,11 +9,9 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.extending import overload
-
 from lp_tracker._base.compile_notice import announce
 from lp_tracker._base.linking import INNER_PIPELINE, KERNEL_PIPELINE
+from lp_tracker._base.numba_parts import extending, numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -52,7 +50,7 @@ def _called_from_kernels(function: Function, **options: Any) -> Function:
         copy.__qualname__ = f"{function.__qualname__}_{zlib.crc32(f'{types}{named_types}'.encode()):x}"
         return copy
 
-    overload(function, jit_options=INNER_OPTIONS | options, strict=False)(implementation)
+    extending.overload(function, jit_options=INNER_OPTIONS | options, strict=False)(implementation)
     return function
 
 

@@ -11,8 +11,7 @@ import gc
 from collections.abc import Iterator
 from typing import Any
 
-import numba
-from numba.core import codegen, compiler, targetconfig
+from lp_tracker._base.numba_parts import codegen, compiler, numba, targetconfig
 
 TRIED_VERSIONS = ((0, 55), (0, 68))  # the oldest and the newest
 _PASSES_FOR_ARRAYS = ("InlineClosureLikes", "NopythonRewrites")  # for array expressions, which inner functions lack

@@ -10,14 +10,12 @@ import inspect
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar, cast, get_origin
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba import extending, types
-from numba.core.typing.templates import AttributeTemplate
 
 from lp_tracker._base.arrays import FloatArray, record_type
 from lp_tracker._base.jit import INNER_OPTIONS
+from lp_tracker._base.numba_parts import AttributeTemplate, extending, numba, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
