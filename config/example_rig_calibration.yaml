@@ -12,4 +12,5 @@ cameras:
   right:  # the pose of the optical frame; without the next two lines, they come from right/camera_info
     image_size: [1920, 1080]
     intrinsics: {fx: 1200, fy: 1200, cx: 960, cy: 540}
+    rectified: false  # true if the detector runs on the rectified image
     pose: {position: [24, -12, 8], orientation: [0.8188, 0.1262, -0.0853, -0.5536]}

@@ -7,9 +7,10 @@ from ament_index_python.packages import get_package_share_directory
 
 from lp_tracker import Camera, Config, Rig
 from lp_tracker._base.errors import InputError
-from lp_tracker._formats.bags.images import awaits_intrinsics, supplied_by
+from lp_tracker._formats.bags.images import supplied_by
 from lp_tracker._formats.bags.topics import check_tokens
-from lp_tracker._formats.rig_file import RigFile, read_rig_entries
+from lp_tracker._formats.lenses import REDUCTIONS, awaits_intrinsics
+from lp_tracker._formats.rig_file import read_rig_entries
 from lp_tracker._settings.node import NodeSettings
 
 _PACKAGE_SCHEME = "package://"
@@ -38,22 +39,36 @@ class Calibration:
                 )
         self.cameras: list[str | None] = [*names] or [None]
         self._lenses: dict[str | None, dict[str, Any]] = {}
-        self.rig = None if self._file is None else self._rig_of(self._file, {})
+        self._arguments: dict[str, dict[str, Any]] = {}
+        self._calibrated: dict[str, Camera] = {}
+        self.rig: Rig | None = None
+        if self._file is not None:
+            complete = (name for name in names if _is_complete(self._file.cameras[name]))
+            self._calibrated = {name: self._file.camera(name, {}) for name in complete}
+            self.rig = self._file.rig_of(self._calibrated) if self._calibrated else None
 
     def lacks(self, camera: str | None) -> bool:
         return self._file is not None and (self.rig is None or camera not in self.rig.cameras)
 
     def learn(self, camera: str | None, lens: dict[str, Any]) -> bool:
-        """Take a camera's first usable lens. True if the tracker would gain by starting again."""
-        if self._file is None:
-            return self._lenses.setdefault(camera, lens) is lens
-        if not self.lacks(camera):
+        """Take a camera's first usable lens, and any with another binning or region. True if the tracker would gain
+        by starting again."""
+        known = self._lenses.get(camera)
+        if known is not None and all(known.get(key) == lens.get(key) for key in REDUCTIONS):
             return False
-        self.rig = self._rig_of(self._file, {**self._lenses, camera: lens})
-        if self.lacks(camera):
+        if self._file is None or camera is None:
+            self._lenses[camera] = lens
+            return True
+        before = self._arguments.get(camera, self._file.cameras[camera])
+        arguments = supplied_by({camera: lens}, self._file.cameras)[camera]
+        if awaits_intrinsics(arguments):
             raise InputError(f"camera {camera!r} has a pose in the rig file, and needs intrinsics in its camera_info")
-        self._lenses[camera] = lens
-        return True
+        if changed := arguments != before:
+            self._calibrated[camera] = self._file.camera(camera, arguments)
+            in_order = {name: self._calibrated[name] for name in self.cameras if name in self._calibrated}
+            self.rig = self._file.rig_of(in_order)
+        self._lenses[camera], self._arguments[camera] = lens, arguments
+        return changed
 
     def sized(self, config: Config) -> Config:
         """`config` with a lone camera's image size, unless it sets one."""
@@ -68,13 +83,9 @@ class Calibration:
             return self.rig
         return Rig({"any": Camera((640, 480), pose=_LOOKING_ALONG_Y, intrinsics=_PINHOLE)})
 
-    def _rig_of(self, file: RigFile, lenses: dict[str | None, dict[str, Any]]) -> Rig | None:
-        supplied = supplied_by(lenses, file.cameras)
-        merged = {name: {**supplied.get(name, {}), **file.cameras[name]} for name in filter(None, self.cameras)}
-        ready = {
-            name: entry for name, entry in merged.items() if "image_size" in entry and not awaits_intrinsics(entry)
-        }
-        return file._replace(cameras=ready).rig() if ready else None
+
+def _is_complete(entry: dict[str, Any]) -> bool:
+    return "image_size" in entry and not awaits_intrinsics(entry)
 
 
 def _resolved(address: str) -> Path:

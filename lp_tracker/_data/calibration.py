@@ -15,50 +15,89 @@ FLAT_BELOW = 1e-3  # width over length of points that count as lying on a line
 FOCAL_LENGTHS = (0.15, 30.0)  # image widths: the range of real lenses
 ROTATION_TOLERANCE = 0.02  # leaves room for values typed with two decimals
 COEFFICIENT_COUNTS = {"plumb_bob": (4, 5, 8, 12, 14), "rational_polynomial": (8, 12, 14), "equidistant": (4,)}
+MODEL_OF_ALIAS = {"radtan": "plumb_bob", "none": "plumb_bob", "fisheye": "equidistant"}
+_FISHEYE_ANGLES = np.radians(np.linspace(0, 89.9, 1024))  # from the axis; a pinhole shows nothing at 90 degrees
 
 
 class Lens(NamedTuple):
-    """A camera matrix, and distortion in one of the models that ROS names."""
+    """A camera matrix, and distortion in one of the models that ROS names.
+
+    `rotation` turns the camera's optical frame into that of the image, which differs for a rectified stereo camera.
+    """
 
     matrix: FloatArray
     distortion: FloatArray
     model: str
+    rotation: FloatArray = np.eye(3)
+
+    @property
+    def distorts(self) -> bool:
+        """A fisheye does so even if all its coefficients are zero."""
+        return self.model == "equidistant" or bool(self.distortion.any())
 
     def undistort(self, pixels: FloatArray) -> FloatArray:
-        """Where N × 2 pixels would be without distortion."""
-        if not (self.distortion.any() or self.model == "equidistant") or not len(pixels):
+        """Where N × 2 pixels would be without distortion. NaN for those of a fisheye that no pinhole would show."""
+        if not self.distorts or not len(pixels):
             return pixels
+        if self.model == "equidistant":
+            return self._unbend(pixels)
         import cv2
 
         given = np.ascontiguousarray(pixels, dtype=np.float64).reshape(-1, 1, 2)
-        if self.model == "equidistant":
-            return cv2.fisheye.undistortPoints(given, self.matrix, self.distortion, P=self.matrix).reshape(-1, 2)
         # The default of five iterations leaves errors of many pixels in the corners of a wide lens.
         until = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 0.01)
         undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # one function since OpenCV 5
         return undistort(given, self.matrix, self.distortion, R=None, P=self.matrix, criteria=until).reshape(-1, 2)
 
+    def _unbend(self, pixels: FloatArray) -> FloatArray:
+        """Invert radius = θ·(1 + k₁θ² + k₂θ⁴ + k₃θ⁶ + k₄θ⁸). OpenCV mirrors the rays beyond 90 degrees."""
+        radii = _FISHEYE_ANGLES * np.polyval([*self.distortion[::-1], 1], _FISHEYE_ANGLES**2)
+        rising = np.logical_and.accumulate(np.diff(radii, prepend=-1) > 0)
+        centre = self.matrix[:2, 2]
+        offsets = pixels - centre
+        radius = np.hypot(*np.linalg.solve(self.matrix[:2, :2], offsets.T))
+        angle = np.interp(radius, radii[rising], _FISHEYE_ANGLES[rising], right=np.nan)
+        return centre + offsets * (np.tan(angle) / np.maximum(radius, np.finfo(float).tiny))[:, None]
+
+
+def numbers_in(values: ArrayLike, name: str) -> FloatArray:
+    """Flat, from lists or from the `data` of a ROS matrix. None has no numbers."""
+    values = values.get("data") if isinstance(values, Mapping) else values
+    return as_numbers([] if values is None else values, name).flatten()
+
 
 def as_shaped(values: ArrayLike, name: str, *shape: int) -> FloatArray:
     """Finite numbers of the given shape, from nested or flat lists, or from the `data` of a ROS matrix."""
-    numbers = as_numbers(values.get("data") if isinstance(values, Mapping) else values, name)
+    numbers = numbers_in(values, name)
     if numbers.size != np.prod(shape) or not (np.abs(numbers) < MAX_COORDINATE).all():
         raise InputError(f"{name} must be {' × '.join(map(str, shape))} finite numbers")
-    return numbers.reshape(shape).copy()
+    return numbers.reshape(shape)
+
+
+def as_camera_matrix(values: Any, name: str) -> FloatArray:
+    if isinstance(values, Mapping) and "data" not in values:
+        if set(values) != {"fx", "fy", "cx", "cy"}:
+            raise InputError(f"{name} must be a 3 × 3 matrix, or fx, fy, cx and cy")
+        values = [values["fx"], 0, values["cx"], 0, values["fy"], values["cy"], 0, 0, 1]
+    matrix = as_shaped(values, name, 3, 3)
+    if min(matrix[0, 0], matrix[1, 1]) <= 0 or matrix[1, 0] or not np.allclose(matrix[2], [0, 0, 1]):
+        raise InputError(f"{name} must be [[fx, 0, cx], [0, fy, cy], [0, 0, 1]] with positive fx and fy")
+    return matrix
+
+
+def is_fisheye(model: Any) -> bool:
+    return isinstance(model, str) and MODEL_OF_ALIAS.get(model, model) == "equidistant"
 
 
 def as_lens(intrinsics: Any, distortion: ArrayLike, model: str) -> Lens:
-    if isinstance(intrinsics, Mapping) and "data" not in intrinsics:
-        if set(intrinsics) != {"fx", "fy", "cx", "cy"}:
-            raise InputError("intrinsics must be a 3 × 3 matrix, or fx, fy, cx and cy")
-        intrinsics = [intrinsics["fx"], 0, intrinsics["cx"], 0, intrinsics["fy"], intrinsics["cy"], 0, 0, 1]
-    matrix = as_shaped(intrinsics, "intrinsics", 3, 3)
-    if min(matrix[0, 0], matrix[1, 1]) <= 0 or matrix[1, 0] or not np.allclose(matrix[2], [0, 0, 1]):
-        raise InputError("intrinsics must be [[fx, 0, cx], [0, fy, cy], [0, 0, 1]] with positive fx and fy")
-    if not isinstance(model, str) or model not in COEFFICIENT_COUNTS:
-        raise InputError(f"distortion_model must be one of {', '.join(COEFFICIENT_COUNTS)}, not {model!r}")
-    distortion = distortion.get("data") if isinstance(distortion, Mapping) else distortion
-    coefficients = as_numbers([] if distortion is None else distortion, "distortion").flatten()
+    matrix = as_camera_matrix(intrinsics, "intrinsics")
+    known = [*COEFFICIENT_COUNTS, *MODEL_OF_ALIAS]
+    if not isinstance(model, str) or model not in known:
+        raise InputError(f"distortion_model must be one of {', '.join(known)}, not {model!r}")
+    coefficients = numbers_in(distortion, "distortion")
+    if model == "none" and coefficients.any():
+        raise InputError("the distortion_model none takes no coefficients")
+    model = MODEL_OF_ALIAS.get(model, model)
     if not coefficients.any():
         coefficients = np.zeros(COEFFICIENT_COUNTS[model][0])
     if len(coefficients) not in COEFFICIENT_COUNTS[model] or not np.isfinite(coefficients).all():
@@ -70,16 +109,16 @@ def projection_from_pose(lens: Lens, pose: Any) -> FloatArray:
     """`pose` is the optical frame's `position` and `orientation`, or OpenCV's `rvec` and `tvec`."""
     keys = set(pose) if isinstance(pose, Mapping) else set()
     if keys == {"position", "orientation"}:
-        rotation = _as_rotation(_in_order(pose["orientation"], "xyzw"), "orientation", 4).T
+        rotation = as_rotation(_in_order(pose["orientation"], "xyzw"), "orientation", 4).T
         position = as_shaped(_in_order(pose["position"], "xyz"), "position", 3)
     elif keys == {"rvec", "tvec"}:
-        rotation = _as_rotation(pose["rvec"], "rvec", 3)
+        rotation = as_rotation(pose["rvec"], "rvec", 3)
         position = -rotation.T @ as_shaped(pose["tvec"], "tvec", 3)
     else:
         raise InputError("pose must have position and orientation, or rvec and tvec")
     if position[2] <= 0:
         raise InputError(f"the pose puts the camera at z = {position[2]:.3g} m; the ground is z = 0, with z up")
-    return lens.matrix @ np.column_stack([rotation, -rotation @ position])
+    return lens.matrix @ lens.rotation @ np.column_stack([rotation, -rotation @ position])
 
 
 def as_point_pairs(points: Any) -> FloatArray:
@@ -131,7 +170,7 @@ def _in_order(values: Any, keys: Any) -> Any:
     return [values.get(key) for key in keys] if isinstance(values, Mapping) else values
 
 
-def _as_rotation(values: ArrayLike, name: str, length: int) -> FloatArray:
+def as_rotation(values: ArrayLike, name: str, length: int) -> FloatArray:
     """A rotation matrix, from itself, a rotation vector (`length` 3) or a quaternion (4)."""
     from scipy.spatial.transform import Rotation
 

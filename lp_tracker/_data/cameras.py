@@ -7,26 +7,32 @@ import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._data import calibration
+from lp_tracker._data import calibration, lenses
 from lp_tracker._data.calibration import as_shaped
 from lp_tracker._data.detections import as_coordinates
 
 MAX_CAMERAS = 256
 MAX_NAME_BYTES = 200
+_GRID = np.mgrid[0:1:9j, 0:1:9j].reshape(2, -1).T  # over the image, since a fisheye's corners may show nothing
 
 
 class Camera:
     """A camera over the ground z = 0. Give one of `homography`, `points` and `pose`.
 
     Args:
-        image_size: Width and height in pixels.
+        image_size: Width and height in pixels, of the images that the boxes come from.
         homography: 3 × 3, from pixels to ground metres; from undistorted pixels if `distortion` is given.
         points: Four or more pairs, each `[[u, v], [x, y]]` or `{"pixel": [u, v], "ground": [x, y]}`.
         pose: `position` and `orientation` (a quaternion x, y, z, w) of the optical frame, whose x is right, y down
             and z forward; or `rvec` and `tvec`, from the world to the camera, as `cv2.solvePnP` gives them.
         intrinsics: The 3 × 3 camera matrix, or `fx`, `fy`, `cx` and `cy`. A pose needs it.
         distortion: Coefficients in OpenCV's order.
-        distortion_model: `plumb_bob`, `rational_polynomial` or `equidistant`.
+        distortion_model: `plumb_bob` (or `radtan`), `rational_polynomial`, `equidistant` (or `fisheye`), or `none`.
+        binning: By how much the images are smaller than those of `intrinsics`: one factor, or those of x and y.
+        roi: x_offset, y_offset, width and height of the part of the full image that they show, before binning.
+        rectified: Whether boxes and `points` are from the rectified image. By default they are from the raw one.
+        projection_matrix: The rectified image's camera matrix, 3 × 3 or as ROS's 3 × 4 `P`. It needs `rectified`.
+        rectification_matrix: ROS's `R`, the rotation from the optical frame to that of the rectified image.
 
     Attributes:
         image_size: Width and height.
@@ -44,20 +50,44 @@ class Camera:
         intrinsics: Any = None,
         distortion: ArrayLike = None,
         distortion_model: str = "plumb_bob",
+        binning: ArrayLike = None,
+        roi: ArrayLike = None,
+        rectified: bool | None = None,
+        projection_matrix: ArrayLike = None,
+        rectification_matrix: ArrayLike = None,
     ) -> None:
         size = as_shaped(image_size, "image_size", 2)
         if size.min() <= 0:
             raise InputError("image_size must be a positive width and height")
         if sum(form is not None for form in (homography, points, pose)) != 1:
             raise InputError("give exactly one of homography, points and pose")
-        if intrinsics is None and (pose is not None or distortion is not None):
-            raise InputError(f"{'distortion' if pose is None else 'a pose'} needs intrinsics")
+        if not isinstance(rectified, bool | np.bool_ | None):
+            raise InputError(f"rectified must be true or false, not {rectified!r:.40}")
+        if rectified is None and projection_matrix is not None:
+            raise InputError("with projection_matrix, say by `rectified` whether the boxes are from that image")
+        lenses.check_region(size, binning, roi)
         self.image_size: tuple[float, float] = (float(size[0]), float(size[1]))
-        self._lens = None if intrinsics is None else calibration.as_lens(intrinsics, distortion, distortion_model)
+        self._lens: calibration.Lens | None = None
+        if intrinsics is None:
+            needy = {"a pose": pose, "distortion": distortion, "projection_matrix": projection_matrix}
+            needy |= {"binning": binning, "roi": roi, "a fisheye": calibration.is_fisheye(distortion_model) or None}
+            if given := [name for name, value in needy.items() if value is not None]:
+                raise InputError(f"{given[0]} needs intrinsics")
+        else:
+            raw = intrinsics, distortion, distortion_model
+            full = (
+                lenses.rectified_lens(*raw, projection_matrix, rectification_matrix)
+                if rectified
+                else calibration.as_lens(*raw)
+            )
+            self._lens = lenses.reduced_lens(full, binning, roi)
         pairs, ground_pixel = np.empty((0, 4)), None
         if points is not None:
             pairs = calibration.as_point_pairs(points)
             pixels = self._undistort(pairs[:, :2])
+            if np.isnan(pixels).any():
+                pair = np.isnan(pixels[:, 0]).argmax() + 1
+                raise InputError(f"the pixel of point pair {pair} is 90 degrees or more from the fisheye's axis")
             homography, ground_pixel = calibration.fit_homography(pixels, pairs[:, 2:]), pixels[0]
         if self._lens is not None and pose is not None:
             self._projection = calibration.projection_from_pose(self._lens, pose)
@@ -68,11 +98,11 @@ class Camera:
         self._to_ground = np.linalg.inv(self._projection[:, [0, 1, 3]])
         self.position: FloatArray = -np.linalg.solve(self._projection[:, :3], self._projection[:, 3])
         self.residuals: FloatArray = np.linalg.norm(self.to_ground(pairs[:, :2]) - pairs[:, 2:], axis=1)
-        if np.isnan(self.to_ground(size * [[0, 0], [1, 0], [0, 1], [1, 1]])).all():
+        if np.isnan(self.to_ground(size * _GRID)).all():
             raise InputError("the camera sees no ground; a pose is of the optical frame: x right, y down, z forward")
 
     def to_ground(self, pixels: ArrayLike) -> FloatArray:
-        """The ground points, in metres, that N × 2 pixels show; NaN above the horizon."""
+        """The ground points, in metres, that N × 2 pixels show; NaN above the horizon, and beyond a fisheye's rim."""
         from lp_tracker._data.projection import transform  # numba is slow to load, and `--help` needs none
 
         return transform(self._to_ground, self._undistort(as_coordinates(None, pixels)).copy())

@@ -1,4 +1,4 @@
-"""`rig.yaml`, and the ROS calibration files that it names."""
+"""`rig.yaml`, with the calibration files that it names."""
 
 import contextlib
 import difflib
@@ -9,13 +9,18 @@ from typing import Any, NamedTuple
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.calibration import as_shaped
 from lp_tracker._data.cameras import Camera, Rig, checked_name, checked_rate
+from lp_tracker._formats.lens_files import read_lens
+from lp_tracker._formats.lenses import camera_of, with_lens
 from lp_tracker._formats.text import blamed_on, error_at
 from lp_tracker._formats.yaml_files import read_yaml
 
 RIG_FILE = "rig.yaml"
 _RIG_KEYS = ("frame_rate", "area", "cameras")
 _CALIBRATION_KEYS = ("image_size", "homography", "points", "pose", "intrinsics", "distortion", "distortion_model")
+_IMAGE_KEYS = ("binning", "roi", "rectified", "projection_matrix", "rectification_matrix")
 _CLOCK_KEYS = ("frame_rate", "time_offset")
+_KALIBR_KEY = "kalibr_camera"
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 class Clock(NamedTuple):
@@ -36,14 +41,17 @@ class RigFile(NamedTuple):
     frame_rate: Any
 
     def rig(self, supplied: Mapping[str, Mapping[str, Any]] | None = None) -> Rig:
-        """Build the rig. `supplied` gives, by camera, the arguments to use where the file has none."""
-        cameras = {}
-        for name, entry in self.cameras.items():
-            with _naming(self.path, name, self.lines[name]):
-                arguments = {**(supplied or {}).get(name, {}), **entry}
-                if "image_size" not in arguments:
-                    raise InputError("image_size is missing")
-                cameras[name] = Camera(**arguments)
+        """Build the rig. `supplied` gives, by camera, the arguments that its `CameraInfo` adds or corrects."""
+        return self.rig_of({name: self.camera(name, (supplied or {}).get(name, {})) for name in self.cameras})
+
+    def camera(self, name: str, supplied: Mapping[str, Any]) -> Camera:
+        with _naming(self.path, name, self.lines[name]):
+            arguments = {**self.cameras[name], **supplied}
+            if "image_size" not in arguments:
+                raise InputError("image_size is missing")
+            return camera_of(name, arguments)
+
+    def rig_of(self, cameras: Mapping[str, Camera]) -> Rig:
         with blamed_on(self.path):
             return Rig(cameras, self.area, self.frame_rate)
 
@@ -64,29 +72,31 @@ def read_rig_entries(path: str | Path) -> RigFile:
     cameras, clocks, lines = {}, {}, entries["cameras"].lines
     for name, entry in named.items():
         with _naming(path, name, lines[name]):
-            camera = _known_entries(entry, _CALIBRATION_KEYS + _CLOCK_KEYS)
+            camera = _known_entries(entry, (*_CALIBRATION_KEYS, *_IMAGE_KEYS, *_CLOCK_KEYS, _KALIBR_KEY))
             rate = checked_rate(camera.pop("frame_rate")) if "frame_rate" in camera else None
             clocks[name] = Clock(rate, float(as_shaped(camera.pop("time_offset", 0), "time_offset", 1)[0]))
-            if isinstance(camera.get("intrinsics"), str):
-                camera = _with_ros_calibration(camera, path.parent / Path(camera["intrinsics"]).expanduser())
-            cameras[name] = camera
+            if "rectified" in camera:
+                camera["rectified"] = _TRUTHS.get(str(camera["rectified"]).lower(), camera["rectified"])
+            cameras[name] = _plain(_with_lens_file(name, camera, path.parent))
     return RigFile(path, cameras, clocks, lines, entries.get("area"), entries.get("frame_rate"))
 
 
-def _with_ros_calibration(camera: dict[str, Any], path: Path) -> dict[str, Any]:
-    """Replace the name of a file of the `camera_calibration` package by what it holds."""
-    document = read_yaml(path)
-    if not isinstance(document, Mapping) or not {"camera_matrix", "image_width", "image_height"} <= set(document):
-        raise InputError(f"{path} is no ROS calibration file: it needs camera_matrix, image_width and image_height")
-    size = as_shaped([document["image_width"], document["image_height"]], f"the image size in {path}", 2)
-    if (as_shaped(camera.get("image_size", size), "image_size", 2) != size).any():
-        raise InputError(f"image_size differs from the {size[0]:g} × {size[1]:g} of {path}")
-    lens = {
-        "image_size": size,
-        "distortion": document.get("distortion_coefficients"),
-        "distortion_model": document.get("distortion_model") or "plumb_bob",
-    }
-    return {**lens, **camera, "intrinsics": document["camera_matrix"]}
+def _with_lens_file(name: str, camera: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Replace the name of a calibration file by what it holds."""
+    if not isinstance(camera.get("intrinsics"), str):
+        if _KALIBR_KEY in camera:
+            raise InputError(f"{_KALIBR_KEY} needs the path of a camchain file as intrinsics")
+        return camera
+    path = folder / Path(camera.pop("intrinsics")).expanduser()
+    lens = read_lens(path, name, camera.pop(_KALIBR_KEY, None))
+    return with_lens(camera, lens, str(path))
+
+
+def _plain(value: Any) -> Any:
+    """Of dicts that know no lines, so that an entry can be written as YAML again."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    return [_plain(each) for each in value] if isinstance(value, list) else value
 
 
 def _known_entries(entries: Any, known: Collection[str]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record, Records, record_type
 from lp_tracker._base.jit import allocating_kernel, inner
+from lp_tracker._base.limits import MAX_COORDINATE
 from lp_tracker._data.cameras import Camera, Rig
 from lp_tracker._settings.tuned.rig import (
     AREA_MARGIN,
@@ -76,7 +77,9 @@ def unfitted_model(rig: Rig, unit: float) -> Model:
 
 def _sides_of_view(camera: Camera, unit: float) -> FloatArray:
     middles = camera._undistort(np.array([[0, 0.5], [1, 0.5], [0.5, 0], [0.5, 1]]) * camera.image_size)
-    left, right, top, bottom = middles[[0, 1, 2, 3], [0, 0, 1, 1]]
+    sides = middles[[0, 1, 2, 3], [0, 0, 1, 1]]
+    endless = MAX_COORDINATE * np.array([-1, 1, -1, 1])  # where a fisheye sees 180 degrees or more
+    left, right, top, bottom = np.where(np.isnan(sides), endless, sides)
     u, v, depth = camera._projection @ [[unit, 0, 0], [0, unit, 0], [0, 0, unit / 2], [0, 0, 1]]
     return np.array([depth, u - left * depth, right * depth - u, v - top * depth, bottom * depth - v])
 

@@ -1,13 +1,15 @@
 """Image messages as 8-bit pixels, without `cv_bridge`, and camera information as a lens."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from lp_tracker._base.errors import InputError
+from lp_tracker._data.calibration import is_fisheye
 from lp_tracker._formats.bags.codec import COMPRESSED_IMAGE, Message, classes
+from lp_tracker._formats.lenses import sized_lens, with_camera_info
 
 _PLAIN = re.compile(r"(mono|rgba?|bgra?|bayer_(?:rggb|bggr|gbrg|grbg))(8|16)")
 _GENERIC = re.compile(r"(8|16)uc([134])")
@@ -16,6 +18,7 @@ _GENERIC_LAYOUTS = {"1": "mono", "3": "bgr", "4": "bgra"}
 _BAYER = {"bayer_rggb": "BayerBG", "bayer_bggr": "BayerRG", "bayer_gbrg": "BayerGR", "bayer_grbg": "BayerGB"}
 _PACKED_YUV = {"yuv422": "UYVY", "uyvy": "UYVY", "yuv422_yuy2": "YUY2", "yuyv": "YUY2"}
 _PLANAR_YUV = ("nv12", "nv21")
+_RECTIFIED_TOPIC = re.compile(r"(^|[/_])rect(ified)?($|[/_])")
 
 
 def bgr_of(message: Message) -> np.ndarray:
@@ -66,30 +69,36 @@ def _raw_bgr(message: Message, cv2: Any) -> np.ndarray:
     return pixels[..., 2::-1] if layout.startswith("rgb") else pixels
 
 
-def lens_of(info: Message) -> dict[str, Any]:
-    """What a `CameraInfo` says, as arguments of a `Camera`. An uncalibrated one gives only its size."""
+def lens_of(info: Message, topics: Iterable[str] = ()) -> dict[str, Any]:
+    """What a `CameraInfo` says, as a lens of `_formats.lenses`. An uncalibrated one gives only its size.
+
+    `topics` are in the boxes' pixels, so a name such as `image_rect` among them tells which image that is.
+    """
     if not info.width or not info.height:
         raise InputError("camera_info has no width and height")
-    lens: dict[str, Any] = {"image_size": [info.width, info.height]}
+    # `roi.do_rectify` changes nothing: image_proc cuts the same window from the rectified image either way.
+    roi = info.roi.x_offset, info.roi.y_offset, info.roi.width, info.roi.height
+    lens = sized_lens([info.width, info.height], (info.binning_x, info.binning_y), roi)
     if info.k[0]:
         lens["intrinsics"] = info.k.reshape(3, 3).tolist()
-        if info.d.any():
+        if info.d.any() or is_fisheye(info.distortion_model):
             lens.update(distortion=info.d.tolist(), distortion_model=info.distortion_model or "plumb_bob")
+        if info.p[0]:
+            lens.update(projection_matrix=info.p.tolist(), rectification_matrix=info.r.tolist())
+    if topic := next(filter(_RECTIFIED_TOPIC.search, topics), None):
+        lens["rectified_topic"] = topic
     return lens
 
 
 def supplied_by(lenses: Mapping[Any, Mapping[str, Any]], entries: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
-    """What each camera of a rig file takes from its lens. Only a pose takes more than the size, since intrinsics
-    would change what the pixels of a homography mean."""
-    return {
-        name: lens if awaits_intrinsics(entries[name]) else {"image_size": lens["image_size"]}
-        for name, lens in lenses.items()
-        if name in entries
-    }
-
-
-def awaits_intrinsics(entry: Mapping[str, Any]) -> bool:
-    return "pose" in entry and "intrinsics" not in entry
+    """The arguments of each camera of a rig file that has a lens."""
+    supplied = {}
+    for name in (name for name in lenses if name in entries):
+        try:
+            supplied[name] = with_camera_info(name, entries[name], lenses[name])
+        except InputError as error:
+            raise InputError(f"camera {name!r}: {error}") from None
+    return supplied
 
 
 def size_message(header: Message, width: int, height: int) -> Message:
