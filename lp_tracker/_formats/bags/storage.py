@@ -1,4 +1,4 @@
-"""Opening and creating rosbag2 recordings."""
+"""Opening and creating rosbag2 recordings, and opening those of ROS 1 as if they were such."""
 
 import contextlib
 import errno
@@ -11,6 +11,7 @@ from typing import Any, Final, NamedTuple
 
 from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags.codec import typestore
+from lp_tracker._formats.bags.ros1 import is_ros1, opened_ros1
 from lp_tracker._formats.yaml_files import read_yaml
 
 STORAGE_OF_SUFFIX = {".db3": "sqlite3", ".mcap": "mcap"}
@@ -30,7 +31,7 @@ class Record(NamedTuple):
 def is_bag(path: str | Path) -> bool:
     path = Path(path)
     if not path.is_dir():
-        return path.suffix in STORAGE_OF_SUFFIX
+        return path.suffix in STORAGE_OF_SUFFIX or is_ros1(path)
     if (path / "det").is_dir() or any(path.glob("*/det")):
         return False
     return (path / METADATA).is_file() or bool(_storage_files(path))
@@ -38,6 +39,8 @@ def is_bag(path: str | Path) -> bool:
 
 class Bag:
     """A bag to read: a folder, whose metadata a killed recorder may have left out, or a bare storage file.
+
+    A ROS 1 bag gives the types and the serialised messages of ROS 2.
 
     Attributes:
         kinds: The type of each topic that has messages.
@@ -89,8 +92,14 @@ class Bag:
         from rosbags.rosbag2 import Reader
 
         try:
-            with _plainly_named(part) as plain, Reader(plain) as reader:
-                yield reader
+            if is_ros1(part):
+                with opened_ros1(part) as translating:
+                    yield translating
+            else:
+                with _plainly_named(part) as plain, Reader(plain) as reader:
+                    yield reader
+        except InputError:
+            raise
         except Exception as error:  # damaged files surface as errors of SQLite, struct, zstd and more
             cause = (str(error).splitlines() or [type(error).__name__])[0]
             raise InputError(f"{part}: the bag cannot be read, and may be cut short: {cause}") from None
