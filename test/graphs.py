@@ -4,14 +4,15 @@ import lp_tracker as lp
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._association.offline import fitting_pass
 from lp_tracker._cues.table import CueTable
+from lp_tracker._data.detections import coordinates_of
 from lp_tracker._geometry.kinds import geometry_of
 from lp_tracker._pipeline.camera import CameraRecording
 
 
 def graph_of(detections, **settings):
     """With all frames added, and nothing linked."""
-    config, geometry = lp.Config(**settings), geometry_of(detections)
-    recording = CameraRecording(geometry, getattr(detections, geometry.field), detections, config)
+    config, geometry = lp.Config(**settings), geometry_of(coordinates_of(detections))
+    recording = CameraRecording(geometry, coordinates_of(detections), detections, config)
     graph = TrackGraph(recording.source.geometry, recording.source.tunings, config, CueTable(config))
     graph.add(recording.nodes(graph))
     return graph
