@@ -7,7 +7,14 @@ import numpy as np
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
-from lp_tracker._settings.tuned.association import LEAST_RAISED_PROBABILITY, MAX_CONFIDENCE, MAX_LOGIT, SCORE_RANGE
+from lp_tracker._settings.tuned.association import (
+    BIRTH_CONFIDENCE,
+    EXCESS_SHARE,
+    LEAST_RAISED_PROBABILITY,
+    MAX_CONFIDENCE,
+    MAX_LOGIT,
+    SCORE_RANGE,
+)
 
 SCORE_BINS = 512
 
@@ -31,6 +38,18 @@ class ScoreModel(Struct):
             "typical score (0 to 1)": float(1 / (1 + np.exp(-self.typical_logit))),
             "scores are logits (0 or 1)": float(_are_logits(self.lowest, self.highest)),
         }
+
+
+def shortfalls(model: ScoreModel, scores: FloatArray) -> FloatArray | None:
+    """Of logits, how far each falls short of a share of the usual excess over the range in which confidences differ.
+
+    A detector that gives its targets a logit of 8 gives clutter 3, which as a probability would be as good as certain.
+    """
+    if not _are_logits(model.lowest, model.highest):
+        return None
+    excess = np.maximum(scores - _logit(1.0), 0)
+    believed = excess[scores > model.typical_logit + BIRTH_CONFIDENCE]
+    return np.maximum(EXCESS_SHARE * believed.mean() - excess, 0) if len(believed) else None
 
 
 @kernel

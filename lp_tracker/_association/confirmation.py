@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lp_tracker._association.confidence import shortfalls
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Record, Records
 from lp_tracker._base.jit import inner
@@ -9,6 +10,7 @@ from lp_tracker._data.chains import NONE, POSITION_AXES, candidate
 from lp_tracker._settings.tuned.association import (
     BIRTH_CONFIDENCE,
     CANDIDATES,
+    FLICKER,
     LEAST_HITS,
     NEAR_MERGE,
     SCORED_HITS,
@@ -28,6 +30,8 @@ def confirmed_chains(graph: TrackGraph, chains: IntArray) -> BoolArray:
     frame_count = int((frames["last"] > frames["first"]).sum())
     confidences = graph.chains.nodes["confidence"][: len(chains)]
     scores = np.bincount(chains, np.subtract(confidences, BIRTH_CONFIDENCE, dtype=np.float64))
+    if (short := shortfalls(graph.scores, graph.chains.nodes["score"][: len(chains)])) is not None and interval:
+        scores -= np.bincount(chains, short) * _flickers(graph, chains)
     needed = min(graph.tuning.confirm_score / interval, SHORT_RECORDING_SHARE * frame_count) if interval else 0
     lengths = np.bincount(chains)
     scores *= np.maximum(_travels(graph, chains) * (lengths >= PROVEN_HITS), 1)  # clutter does not travel steadily
@@ -36,11 +40,23 @@ def confirmed_chains(graph: TrackGraph, chains: IntArray) -> BoolArray:
     return (scores > needed + _ROUNDING) & (lengths >= min(LEAST_HITS, frame_count))
 
 
+def _ends(graph: TrackGraph, chains: IntArray) -> tuple[IntArray, IntArray]:
+    """By chain, its first node and its last."""
+    links = graph.chains.links[: len(chains)]
+    firsts, lasts = np.flatnonzero(links["previous"] == NONE), np.flatnonzero(links["next"] == NONE)
+    return firsts, lasts[np.argsort(chains[lasts])]
+
+
+def _flickers(graph: TrackGraph, chains: IntArray) -> FloatArray:
+    """By chain, from 0 if it is seen in all its frames, as a real target of a weak class is, to 1."""
+    times, (firsts, lasts) = graph.chains.links["time"], _ends(graph, chains)
+    frames = (times[lasts] - times[firsts]) / graph.motion.interval + 1
+    return ((1 - np.bincount(chains) / frames) / FLICKER).clip(0, 1)
+
+
 def _travels(graph: TrackGraph, chains: IntArray) -> FloatArray:
     """By chain, the units from its first detection to its last, in the picture."""
-    links, nodes = graph.chains.links[: len(chains)], graph.chains.nodes
-    firsts, lasts = np.flatnonzero(links["previous"] == NONE), np.flatnonzero(links["next"] == NONE)
-    lasts = lasts[np.argsort(chains[lasts])]
+    nodes, (firsts, lasts) = graph.chains.nodes, _ends(graph, chains)
     start, end = (
         nodes["measurement"][ends, :POSITION_AXES] + graph.chains.frames["shift"][nodes["frame"][ends]]
         for ends in (firsts, lasts)

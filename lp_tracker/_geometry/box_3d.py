@@ -1,4 +1,4 @@
-"""Upright 3D boxes, which move on the ground. The unit is the longest side or, with no size, that of a point.
+"""Upright 3D boxes, which move on the ground. The unit is a point's, and larger for what is larger than a person.
 
 Within a class, sizes and heights are much alike, and some detectors give them as constants. So their agreement is no
 evidence, and they can only object to a link. A side of 0 is unknown, and is measured as NaN.
@@ -17,6 +17,7 @@ from lp_tracker._settings.tuned.geometry import (
     FACING_VOTES,
     LEVEL_AXIS,
     LEVEL_TOLERANCE,
+    POINT_UNIT,
     SIDE_AXIS,
     SIDE_TOLERANCE,
     YAW_AXIS,
@@ -54,11 +55,10 @@ class Box3D(Point):
         node.measurement[VOTES] = 1.0
 
     def log_unit(self, mean: FloatArray) -> float:
-        longest = _log_longest_side(mean)
-        return longest if longest > -math.inf else self.log_length
+        return self.log_length + max(_log_longest_side(mean) - math.log(POINT_UNIT), 0.0)
 
     def unit_of(self, state: Record) -> float:
-        return state.unit if _log_longest_side(state.mean) > -math.inf else math.exp(self.log_length)
+        return math.exp(self.log_unit(state.mean))
 
     def difference(self, axis: int, first: float, second: float) -> float:
         """Yaws are compared up to half a turn, since detectors mistake the front for the back."""

@@ -51,7 +51,7 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
     q is the scene's times the track's agility, and more for a fast target with few like it to learn from.
     """
     elapsed = abs(time - state.time)
-    model_mismatch = model_mismatch_of(state)
+    model_mismatch, unit = model_mismatch_of(state), motion.geometry.unit_of(state)
     fading = elapsed * (1 / VELOCITY_MEMORY)
     reach = elapsed / (1 + fading * (1 / 2 + fading * (1 / 12)))  # r, without the exponential
     kept, growing = max(1 - reach * (1 / VELOCITY_MEMORY), 0.0), GROWTH_MEMORY / (GROWTH_MEMORY + elapsed)
@@ -62,6 +62,8 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
         predicted.mean[axis] = state.mean[axis] + reach * state.velocity[axis] * state.unit
         predicted.displacement[axis] = state.displacement[axis] + reach * state.velocity[axis]
         predicted.velocity[axis] = kept * state.velocity[axis]
+        if unit != state.unit:  # it has been learned anew, which must not change how fast the target is
+            predicted.velocity[axis] *= state.unit / unit
         predicted.variance[axis] = state.variance[axis] + reach * (
             2 * covariance + reach * (velocity_variance + noise * elapsed * (1 / 3))
         )
@@ -74,7 +76,7 @@ def predict(motion: Motion, state: Record, time: float, predicted: Record) -> No
         predicted.variance[axis] = state.variance[axis] + noise * elapsed
     for axis in range(len(state.mean)):
         predicted.innovation[axis] = state.innovation[axis]
-    predicted.time, predicted.frame, predicted.unit = time, state.frame, motion.geometry.unit_of(state)
+    predicted.time, predicted.frame, predicted.unit = time, state.frame, unit
     predicted.hits, predicted.rest_time, predicted.sparsity = state.hits, state.rest_time, state.sparsity
     predicted.agility, predicted.size_agility = state.agility, state.size_agility
     predicted.process_scale = state.process_scale
@@ -85,6 +87,16 @@ def model_mismatch_of(state: Record) -> float:
     """From 0 to 1: how far a target is both fast and alone, so that the scene's noise says little of it."""
     squared_speed = state.velocity[X] ** 2 + state.velocity[Y] ** 2
     return state.sparsity**2 * squared_speed / (squared_speed + FAST_SPEED**2)
+
+
+@inner
+def velocity_deficit(state: Record, axis: int) -> float:
+    """The share by which a steady target is faster than its updated filter says, since that lets velocities fade.
+
+    Updates make up for the fading, K_v·e = v·Δt/τ, and for the lost way, K_x·e = deficit·v·Δt. So it is K_x / (K_v·τ).
+    """
+    lag = state.variance[axis] / state.covariance[axis] if state.covariance[axis] > 0 else 0.0
+    return min(lag / VELOCITY_MEMORY, 1.0)
 
 
 @inlined

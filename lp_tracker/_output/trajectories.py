@@ -11,7 +11,7 @@ from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES
 from lp_tracker._data.results import Tracks
-from lp_tracker._motion.kalman import model_mismatch_of
+from lp_tracker._motion.kalman import model_mismatch_of, velocity_deficit
 from lp_tracker._motion.modes import longest_gap
 from lp_tracker._motion.smoother import Smoother, smooth, smoothing_noise
 from lp_tracker._output.between import Pan, camera_at
@@ -127,6 +127,7 @@ def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, 
     shift, velocity = camera
     for axis in range(POSITION_AXES):
         state.mean[axis] += shift[axis]
-        written.velocity[axis] = state.velocity[axis] * state.unit + velocity[axis]
+        deficit = velocity_deficit(graph.motion.states[node], axis) / (1 + is_smoothed)  # smoothing mends half of it
+        written.velocity[axis] = state.velocity[axis] * (1 + deficit) * state.unit + velocity[axis]
         written.variance[axis] = state.variance[axis] * state.unit**2
     graph.geometry.emit(state.mean, written.coordinates)

@@ -66,4 +66,6 @@ SCORED_HITS = 30  # detections that are summed online, which bounds the work
 LEAST_HITS = 2  # detections that confirm a track offline, since one alone may be clutter
 TRUNCATED_WEIGHT = 2.0  # factor on the score of a track at either end of the recording, which shows about half of it
 NEAR_MERGE = -1.5  # nats; a new track that continued a lost one with more may yet be merged, so its id waits
+EXCESS_SHARE = 0.35  # share of the usual logit's excess over the range, which a flickering track must show as well
+FLICKER = 0.1  # share of its frames in which a track is missed, from which on it flickers in full
 SHORT_RECORDING_SHARE = 0.25  # logits a frame that confirm a track, where the recording is too short for more
