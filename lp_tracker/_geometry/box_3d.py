@@ -1,4 +1,4 @@
-"""Upright 3D boxes, which move on the ground. The unit is a point's, and larger for what is larger than a person.
+"""Upright 3D boxes, which move on the ground.
 
 Within a class, sizes and heights are much alike, and some detectors give them as constants. So their agreement is no
 evidence, and they can only object to a link. A side of 0 is unknown, and is measured as NaN.
@@ -55,7 +55,11 @@ class Box3D(Point):
         node.measurement[VOTES] = 1.0
 
     def log_unit(self, mean: FloatArray) -> float:
-        return self.log_length + max(_log_longest_side(mean) - math.log(POINT_UNIT), 0.0)
+        """With no size, a point's. Else the longest side, but at least a person's height and the usual step."""
+        longest = _log_longest_side(mean)
+        if longest == -math.inf:
+            return self.log_length
+        return max(longest, min(self.log_length, math.log(POINT_UNIT)), self.log_step if self.samples else -math.inf)
 
     def unit_of(self, state: Record) -> float:
         return math.exp(self.log_unit(state.mean))

@@ -22,6 +22,7 @@ class Point(Geometry):
     extent: FloatArray  # of all points so far: the least x and y, then the greatest
     steps: FloatArray  # scratch
     samples: int  # frames whose steps were clear
+    log_step: float  # their mean log step
     log_fit: float  # their mean log of the unit at which a point would move as a person does
 
     def __init__(self) -> None:
@@ -45,9 +46,10 @@ class Point(Geometry):
             return
         previous = chains.frames[chains.nodes[frame.first - 1].frame]
         spacing = math.hypot(extent[2] - extent[0], extent[3] - extent[1]) / math.sqrt(count)
-        step = _usual_step(self, chains, frame, previous)
+        step = _usual_step(chains, frame, previous, self.steps)
         if 0 < step < CLEAR_STEP * spacing:  # or else the nearest point is another one
             self.samples += 1
+            self.log_step += (math.log(step) - self.log_step) / self.samples
             fit = step / math.hypot(X_AXIS.jitter, X_AXIS.speed * (frame.time - previous.time))
             self.log_fit += (math.log(fit) - self.log_fit) / self.samples
             fit = math.exp(self.log_fit)
@@ -65,12 +67,8 @@ class Point(Geometry):
 
 
 @inner
-def _usual_step(point: Point, chains: Chains, frame: Record, previous: Record) -> float:
-    """The median, over some of a frame's nodes, of the distance to the nearest node of the previous frame.
-
-    That of a node with a unit of its own is scaled to the common one.
-    """
-    steps = point.steps
+def _usual_step(chains: Chains, frame: Record, previous: Record, steps: FloatArray) -> float:
+    """The median, over some of a frame's nodes, of the distance to the nearest node of the previous frame."""
     count = min(frame.last - frame.first, len(steps))
     for probe in range(count):
         own = chains.nodes[frame.first + probe * (frame.last - frame.first) // count].measurement
@@ -78,7 +76,6 @@ def _usual_step(point: Point, chains: Chains, frame: Record, previous: Record) -
         for other in range(previous.first, previous.last):
             earlier = chains.nodes[other].measurement
             nearest = min(nearest, (own[X] - earlier[X]) ** 2 + (own[Y] - earlier[Y]) ** 2)
-        nearest *= math.exp(2 * (point.log_length - point.log_unit(own)))
         position = probe
         while position > 0 and steps[position - 1] > nearest:
             steps[position], position = steps[position - 1], position - 1
