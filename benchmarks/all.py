@@ -9,8 +9,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-ACCURACY = ("accuracy", "things", "lag", "ablation", "departures", "confidence")
-SPEED = ("speed", "rig_speed", "scale", "stream", "identity_scale", "solvers", "ros_round_trip")
+ACCURACY = ("accuracy", "things", "lidar", "lag", "ablation", "departures", "confidence")
+SPEED = ("speed", "speed_3d", "rig_speed", "scale", "stream", "identity_scale", "solvers", "ros_round_trip")
 
 
 def main() -> int:

@@ -12,7 +12,7 @@ from lp_tracker._cli.console import say, tell
 from lp_tracker._cli.jobs import Job, failure
 from lp_tracker._cli.workers import Outcomes
 from lp_tracker._formats.inputs import kind_of
-from lp_tracker._formats.layout import POINT, find_layout
+from lp_tracker._formats.layout import find_layout
 from lp_tracker._formats.output import write_files
 from lp_tracker._formats.pinned_names import read_pinned_names
 from lp_tracker._formats.pins import PINS_FILE
@@ -89,7 +89,7 @@ def _track_files(job: Job) -> list[str]:
         if kind == "bag":
             return [job.name + BOXES_SUFFIX, job.name + GROUND_SUFFIX]
         table = job.path / DETECTIONS_FILE if kind == "sequence" else job.path
-        return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).form == POINT else BOXES_SUFFIX)]
+        return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).is_on_ground else BOXES_SUFFIX)]
     except InputError:
         return []  # it fails in its turn, and costs no other input its result
 

@@ -27,7 +27,8 @@ from lp_tracker._formats.tracks import BOXES_SUFFIX, GROUND_SUFFIX, read_tracks
     help="Which classes of the truth are distractors. By default its name or content decides.",
 )
 @click.option("--topic", metavar="NAME", help="In a bag, the topic of the tracks.")
-def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | None) -> None:
+@click.option("--class", "class_name", metavar="NAME", help="Score only this class, in files with a column of classes.")
+def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | None, class_name: str | None) -> None:
     """Score TRACKS against TRUTH: HOTA, IDF1, MOTA, MOTP and identity switches.
 
     TRUTH is a file, a sequence or rig folder with gt/, or a folder of those. TRACKS is a file, a bag, or the folder
@@ -41,11 +42,14 @@ def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | N
     rows: dict[str, dict[str, Any]] = {}
     with progress_bar("scoring") as progress:
         for name, file in truths.items():
-            expected = read_truth(file, rules)
+            expected = read_truth(file, rules, class_name)
             with blamed_on(found[name]):
-                counts[name] = count(expected.compared_with(read_tracks(found[name], topic=topic)), has_hota())
+                given = read_tracks(found[name], topic=topic, class_name=class_name)
+                counts[name] = count(expected.compared_with(given), has_hota())
             rows[name] = {**summary([counts[name]], expected.rules == "ground"), "rules": expected.rules}
             progress(len(rows) / len(truths))
+    if class_name is not None and not any(each.true for each in counts.values()):
+        raise InputError(f"{truth}: has no row of the class {class_name!r}")
     on_ground = {row["rules"] == "ground" for row in rows.values()}
     if len(on_ground) > 1:
         raise InputError(f"{truth}: holds both boxes and ground positions, whose scores cannot be pooled")

@@ -80,7 +80,9 @@ def are_points_of(points: FloatArray, boxes_3d: FloatArray) -> bool:
 def as_fields(coordinates: FloatArray) -> dict[str, Any]:
     """Rows as the arguments of `Detections` or `Tracks`."""
     shape = shape_of(coordinates)
-    return {shape.field: coordinates} | ({POINTS.field: shape.centres(coordinates)} if shape is BOXES_3D else {})
+    if shape is BOXES_3D:
+        return {shape.field: coordinates, POINTS.field: shape.centres(coordinates)}
+    return {shape.field: coordinates}
 
 
 def usable_rows(coordinates: FloatArray, scores: FloatArray) -> BoolArray:

@@ -51,9 +51,9 @@ def truth_file_in(folder: Path) -> Path | None:
     return next((folder / name for name in TRUTH_FILES if (folder / name).exists()), None)
 
 
-def read_truth(path: Path, rules: str = "auto") -> Truth:
+def read_truth(path: Path, rules: str = "auto", class_name: str | None = None) -> Truth:
     """Read a file of truth. If it lies in a `gt` folder, the sequence or rig around it has a say."""
-    table = read_table(path, ("id", "score", "class", "mot_class"))
+    table = read_table(path, ("id", "score", "class", "mot_class")).of_class(class_name)
     tracks = tracks_of(table)
     parent = path.absolute().parent
     home = parent.parent if parent.name == TRUTH_FOLDER else None

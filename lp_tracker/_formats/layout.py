@@ -28,6 +28,8 @@ COLUMN_NAMES = {  # in lower case, letters and digits only; where a header has s
     "z": "z zm posz positionz cz zc centerz centrez zcenter zcentre",
     "length": "length l",
     "yaw": "yaw heading rotz rotationz",
+    "vx": "vx",
+    "vy": "vy",
     "score": "score conf confidence detscore detconf detectionscore bboxconf confidencescore probability prob",
     "class": "class classname classid cls label category categoryid",
 }
@@ -52,7 +54,7 @@ _UNIT = re.compile(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]")
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's shape. `columns` maps the keys of COLUMN_NAMES to positions; `form` names the box or the point."""
+    """A table's shape. `columns` maps the keys of COLUMN_NAMES to positions; `form` names the coordinates."""
 
     columns: dict[str, int]
     form: tuple[str, ...]
@@ -60,6 +62,10 @@ class Layout:
     separator: str | None = ","
     width: int = 0
     header: str | None = None  # the line itself, unless it is absent or a comment
+
+    @property
+    def is_on_ground(self) -> bool:
+        return self.form not in BOX_FORMS
 
 
 def split_row(line: str, separator: str | None) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.errors import InputError, log
-from lp_tracker._data.poses import as_poses, in_fixed_frame
+from lp_tracker._data.poses import as_pose, in_fixed_frame
 from lp_tracker._data.shapes import BOXES_3D, POINTS, shape_of
 from lp_tracker._formats.layout import POINT, QUATERNION, find_layout
 from lp_tracker._formats.tables import Table, read_table
@@ -48,7 +48,7 @@ def _read_poses(path: Path) -> tuple[IntArray, FloatArray]:
     order = np.argsort(table.frames, kind="stable")
     frames, lines = table.frames[order], table.lines[order]
     rows = np.column_stack((table.coordinates, *(table.extras[name] for name in _BEYOND_A_POINT)))[order]
-    poses = as_poses(rows, lambda index: f"{path}, line {lines[index]}: the pose")
+    poses = [as_pose(row, f"{path}, line {line}: the pose") for row, line in zip(rows, lines, strict=True)]
     for index in np.flatnonzero((np.diff(frames) == 0) & np.diff(rows, axis=0).any(axis=1)):
         raise error_at(path, lines[index + 1], f"frame {frames[index]} has another pose on line {lines[index]}")
-    return frames, poses
+    return frames, np.reshape(poses, (-1, 3, 4))

@@ -13,6 +13,7 @@ from lp_tracker._data.readings import as_category
 from lp_tracker._data.shapes import BOXES, shape_of
 from lp_tracker._formats.layout import FORMS_3D, MOT_FORM, Layout, find_layout, is_comment, split_row
 from lp_tracker._formats.numbers import NumberReader
+from lp_tracker._formats.spreadsheets import as_spreadsheet_text
 from lp_tracker._formats.text import PathLike, Progress, error_at, line_blocks, shown
 
 _LARGEST_EXACT_ID = 2**53
@@ -31,6 +32,16 @@ class Table:
     @property
     def is_on_ground(self) -> bool:
         return shape_of(self.coordinates) is not BOXES
+
+    def of_class(self, name: str | None) -> "Table":
+        """Only the rows of one class, if one is named, whether or not it was guarded for spreadsheets."""
+        if name is None:
+            return self
+        if "class" not in self.extras:
+            raise error_at(self.path, None, f"has no column for class, in which to look for {shown(name)}")
+        rows = np.isin(self.extras["class"].astype(str), [as_category(name) or "", as_spreadsheet_text(name)])
+        extras = {key: column[rows] for key, column in self.extras.items()}
+        return Table(self.path, self.frames[rows], self.coordinates[rows], extras, self.lines[rows])
 
     def ids(self) -> IntArray:
         if "id" not in self.extras:

@@ -19,6 +19,7 @@ BOXES_SUFFIX, GROUND_SUFFIX = ".txt", ".csv"
 _BOX_ROW = b"%d,%d,%.7g,%.7g,%.7g,%.7g,%.6g,-1,-1,-1\n"  # significant digits, since boxes come in any unit
 _GROUND_HEADER, _MORE_OF_3D = b"frame,id,x,y", b",z,length,width,height,yaw,vx,vy,class"
 _GROUND_NUMBER, _TINY_GROUND_NUMBER = b",%.4f", b",%.7g"  # four decimals would lose points in a large unit
+_VELOCITY = ("vx", "vy")
 _ROWS_AT_A_TIME = 4096
 
 
@@ -58,15 +59,20 @@ def _cell(text: str | None) -> bytes:
     return ('"' + cell.replace('"', '""') + '"' if set(cell) & set(',"') else cell).encode(errors="backslashreplace")
 
 
-def read_tracks(path: PathLike, frame_rate: float = ASSUMED_FRAME_RATE, topic: str | None = None) -> Tracks:
+def read_tracks(
+    path: PathLike, frame_rate: float = ASSUMED_FRAME_RATE, topic: str | None = None, class_name: str | None = None
+) -> Tracks:
     """Tracks from a file or a bag. A file holds no times, so they come from `frame_rate`."""
     from lp_tracker._formats.inputs import is_bag
 
     if is_bag(Path(path)):
         from lp_tracker._formats.bags import read_bag_tracks
 
+        if class_name is not None:
+            raise error_at(path, None, "a class can be picked from a file of tracks, but not from a bag")
         return read_bag_tracks(Path(path), topic)
-    return tracks_of(read_table(path, ("id", "score")), frame_rate)
+    table = read_table(path, ("id", "score", *_VELOCITY, *(() if class_name is None else ["class"])))
+    return tracks_of(table.of_class(class_name), frame_rate)
 
 
 def tracks_of(table: Table, frame_rate: float = ASSUMED_FRAME_RATE) -> Tracks:
@@ -84,4 +90,5 @@ def tracks_of(table: Table, frame_rate: float = ASSUMED_FRAME_RATE) -> Tracks:
         raise error_at(table.path, table.lines[order[broken[0]]], "a position is empty, NaN or infinite")
     scores = table.extras["score"][order] if "score" in table.extras else np.ones(len(order))
     unknown = np.zeros((len(order), 2))
-    return Tracks(frames / frame_rate, frames, ids, scores, order, unknown, unknown, **as_fields(coordinates))
+    velocities = np.column_stack([table.extras.get(name, unknown[:, 0])[order] for name in _VELOCITY])
+    return Tracks(frames / frame_rate, frames, ids, scores, order, velocities, unknown, **as_fields(coordinates))

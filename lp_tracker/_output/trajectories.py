@@ -120,6 +120,8 @@ def _write_row(trajectories: Trajectories, index: int, node: int, ahead: float, 
     share = 1.0 if not trajectories.smooth else SMOOTHED_DETECTED_SHARE if is_smoothed else DETECTED_SHARE
     at_node = state if is_smoothed else graph.motion.states[node]  # a prediction goes on from the last row
     share += (1 - share) * math.sqrt(model_mismatch_of(state))  # the filter knows least of such a target
+    if is_seen and is_smoothed:
+        graph.geometry.reconcile(state.mean, latest.measurement)
     for axis in range(len(state.mean) if is_seen or not is_smoothed else 0):
         state.mean[axis] += share * graph.geometry.difference(axis, latest.measurement[axis], at_node.mean[axis])
     written.time, written.frame, written.score = frame.given_time, frame.number, latest.score

@@ -11,7 +11,7 @@ from lp_tracker._base.errors import InputError
 from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.readings import Cue, Readings
 from lp_tracker._data.results import Tracks
-from lp_tracker._data.shapes import shape_of, usable_rows
+from lp_tracker._data.shapes import SIZE, YAW, shape_of, usable_rows
 from lp_tracker._geometry.iou import overlaps
 
 LEAST_OVERLAP = 0.3  # of a detection and its track's box
@@ -69,6 +69,14 @@ def runs(frames: IntArray, longest_step: float) -> list[IntArray]:
 
 def feet(boxes: FloatArray) -> FloatArray:
     return np.column_stack([(boxes[:, 0] + boxes[:, 2]) / 2, boxes[:, 3]])
+
+
+def footprints(boxes_3d: FloatArray) -> FloatArray:
+    """N × 4 × 2 corners on the ground, from the front left around the back."""
+    length, width, _ = boxes_3d[:, SIZE].T
+    own = np.outer(length, (1, -1, -1, 1)) / 2 + 1j * np.outer(width, (1, 1, -1, -1)) / 2
+    turned = own * np.exp(1j * boxes_3d[:, [YAW]])
+    return boxes_3d[:, None, :2] + np.stack((turned.real, turned.imag), axis=-1)
 
 
 def ground_points(detections: Detections) -> FloatArray:

@@ -9,9 +9,10 @@ from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.detections import Detections
 from lp_tracker._data.results import Tracks
+from lp_tracker._data.shapes import SIZE
 from lp_tracker._pictures import pen
 from lp_tracker._pictures.pen import Image
-from lp_tracker._pictures.readings import feet, rows_by, runs, track_readings
+from lp_tracker._pictures.readings import feet, footprints, rows_by, runs, track_readings
 from lp_tracker._pictures.stage import WIDTH, Stage, canvas_stage, ground_stage
 from lp_tracker._pictures.timeline import Lane, draw_timeline
 
@@ -53,7 +54,8 @@ class Scene:
         else:
             assert self.tracks.points is not None
             self._points = self.tracks.points
-            self.stage = ground_stage(self._points, detections.rig)
+            shown = self._points if self.tracks.boxes_3d is None else footprints(self.tracks.boxes_3d).reshape(-1, 2)
+            self.stage = ground_stage(shown, detections.rig)
 
     def moment(self, frame: int, stage: Stage | None = None) -> Image:
         """The targets of one frame, with their trails, ids and readings."""
@@ -65,12 +67,7 @@ class Scene:
             for path in self._paths(trail):
                 pen.line(image, view(self._points[path]), self._color(row), 2)
         for row in sorted(present, key=lambda row: view(self._points[row])[1]):  # the nearest last
-            if self.tracks.boxes is not None:
-                corners = view(self.tracks.boxes[row])
-                pen.box(image, corners, self._color(row), 2)
-            else:
-                corners = np.tile(view(self._points[row]), 2) + DOT_RADIUS * np.array([-1.4, -1.4, 1.4, 1.4])
-                pen.dot(image, view(self._points[row]), DOT_RADIUS, self._color(row))
+            corners = self._draw_target(image, view, row)
             middle = (corners[0] + corners[2]) / 2
             pen.tag(image, self._names[row], (middle, max(corners[1], 2 * pen.TEXT_HEIGHT)), self._color(row))
             fresh = [reading for reading in self.readings[self._recent(row, READING_DURATION)] if reading]
@@ -79,7 +76,10 @@ class Scene:
         return image
 
     def paths(self, stage: Stage | None = None) -> Image:
-        """Every track's whole path, with a white dot where readings begin, and the longest tracks named."""
+        """Every track's whole path, with a white dot where readings begin, and the longest tracks named.
+
+        3D boxes are drawn where their paths end.
+        """
         image, view = stage or self.stage
         image, pixels = image.copy(), view(self._points)
         for rows in self._rows_of_id.values():
@@ -89,6 +89,8 @@ class Scene:
             read = rows[self.readings[rows].astype(bool)]
             for burst in runs(self.tracks.frames[read], READING_DURATION * self.frame_rate) if len(read) else ():
                 pen.dot(image, pixels[read[burst[0]]], DOT_RADIUS / 3, pen.INK)
+        for rows in self._rows_of_id.values() if self.tracks.boxes_3d is not None else ():
+            self._draw_target(image, view, rows[-1])
         self._name_paths(image, pixels)
         return image
 
@@ -113,6 +115,21 @@ class Scene:
                 draw_timeline(lanes, self.span, self.frame_rate, self.stride, WIDTH),
             ]
         )
+
+    def _draw_target(self, image: Image, view: pen.View, row: int) -> FloatArray:
+        """Its box, its footprint with a line to the front, or a dot. Returns the corners of what was drawn."""
+        tracks, color = self.tracks, self._color(row)
+        if tracks.boxes is not None:
+            pen.box(image, view(tracks.boxes[row]), color, 2)
+            return view(tracks.boxes[row])
+        centre = view(self._points[row])
+        if tracks.boxes_3d is None or not tracks.boxes_3d[row, SIZE][:2].any():
+            pen.dot(image, centre, DOT_RADIUS, color)
+            return np.tile(centre, 2) + DOT_RADIUS * np.array([-1.4, -1.4, 1.4, 1.4])
+        outline = view(footprints(tracks.boxes_3d[[row]])[0])
+        front = (outline[0] + outline[-1]) / 2
+        pen.line(image, [centre, front, *outline, front], color, 2)
+        return np.r_[outline.min(axis=0) - 2, outline.max(axis=0) + 2]
 
     def _name_paths(self, image: Image, pixels: FloatArray) -> None:
         """Each tag stands at the latest point of its path at which it covers no earlier tag."""

@@ -7,7 +7,8 @@ ONE_CAMERA = """
 import lp_tracker as lp, scenes
 scene = scenes.returning()
 cues = {"look": scenes.embedded_in_bursts(scene), "number": scene.who}
-for field, coordinates in (("boxes", scene.boxes), ("points", scene.boxes[:, 2:] / 50)):
+shapes = {"boxes": scene.boxes, "points": scene.boxes[:, 2:] / 50, "boxes_3d": scene.boxes[:, [2, 3] * 3 + [0]] / 50}
+for field, coordinates in shapes.items():
     tracker = lp.OnlineTracker(lp.Config(lag=0.5, preset=PRESET, frame_rate=25))
     for time, rows in scene.frames()[:: 1 if PRESET == "auto" else 8]:
         looks = {"look": cues["look"][rows]}
@@ -24,7 +25,7 @@ for frame in rig_scenes.film(rig_scenes.strolls(), seconds=2):
 assert len(tracker.predict(frame.time + 0.1)) and len(tracker.flush()) and tracker.identities
 """
 OFFLINE = """
-for field, coordinates in (("boxes", scene.boxes), ("points", scene.boxes[:, 2:] / 50)):
+for field, coordinates in shapes.items():
     detections = lp.Detections(scene.times, cues=cues, classes=scene.who, **{field: coordinates})
     for settings in ({}, {"max_identities": 3}, {"mode": "online"}, {"preset": "paper", "merge_labels": True}):
         result = lp.track(detections, lp.Config(**settings))

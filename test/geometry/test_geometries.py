@@ -10,7 +10,6 @@ from lp_tracker._geometry.box import Box
 from lp_tracker._geometry.iou import overlaps
 from lp_tracker._geometry.kinds import GEOMETRIES
 from lp_tracker._geometry.ordering import sorted_frame
-from lp_tracker._geometry.point import Point
 
 
 def random_boxes(seed, count=30):
@@ -19,13 +18,13 @@ def random_boxes(seed, count=30):
     return np.c_[corners, corners + random.integers(1, 12, (count, 2))].astype(float)
 
 
-@given(st.integers(0, 1000), st.sampled_from([Box, Point]))
+@given(st.integers(0, 1000), st.sampled_from(GEOMETRIES))
 def test_rows_are_sorted_by_x_and_then_by_all_their_numbers(seed, geometry):
     random = np.random.default_rng(seed)
-    rows = random.choice([0, 1, 2, 3, np.nan, 1e13], (200, geometry.columns), p=[0.24] * 4 + [0.02] * 2)
+    rows = random.choice([-1, 0, 2, 3, np.nan, 1e13], (200, geometry.columns), p=[0.24] * 4 + [0.02] * 2)
     scores = random.choice([0.1, 0.5, 0.9, np.inf], 200)
     usable = np.flatnonzero(usable_rows(rows, scores))
-    keys = [scores[usable], *rows[usable].T[::-1], rows[usable, 0] + rows[usable, -2]]
+    keys = [scores[usable], *rows[usable].T[::-1], rows[usable, 0] + rows[usable, 2 * (geometry is Box)]]
     assert sorted_frame(geometry(), rows, scores).tolist() == usable[np.lexsort(keys)].tolist()
 
 
