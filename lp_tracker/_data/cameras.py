@@ -9,7 +9,7 @@ from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._data import calibration, lenses
 from lp_tracker._data.calibration import as_shaped
-from lp_tracker._data.detections import as_coordinates
+from lp_tracker._data.shapes import as_coordinates
 
 MAX_CAMERAS = 256
 MAX_NAME_BYTES = 200

@@ -12,7 +12,7 @@ from lp_tracker._formats.text import PathLike, Progress, blamed_on
 from lp_tracker._settings.config import Config
 
 RIG_FILE = "rig.yaml"
-_BAG_SUFFIXES = (".mcap", ".db3")
+_BAG_SUFFIXES = (".mcap", ".db3", ".bag", ".active")
 
 
 def read(
@@ -62,6 +62,8 @@ def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "file"]:
         if path.is_dir():
             inside = any(path.glob(f"*/{DETECTIONS_FILE}")) or any(path.glob(f"*/{RIG_FILE}"))
             hint = f"; for the folders inside it, give {path / '*'}" if inside else ""
+            if any(file.is_file() for file in path.glob("*.bag")):
+                raise InputError(f"each ROS 1 bag is an input of its own, so give {path / '*.bag'}")
             raise InputError(f"this folder has no {DETECTIONS_FILE}, {RIG_FILE} or bag{hint}")
     return "file"
 

@@ -1,3 +1,4 @@
+import json
 import re
 
 import cv2
@@ -5,6 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from bag_scenes import CameraFrame, walking
+from file_scenes import rows_in, run
 from lens_scenes import DRIVERS, FULL_SIZE, MILLIMETRES, POSE, K
 from ros1_bags import START, boxes_2d, header, record_ros1, record_walkers
 
@@ -114,3 +116,19 @@ def test_a_damaged_message_names_its_topic(tmp_path):
     path = record_walkers(tmp_path / "a.bag", walking(1, 2), [("/detections", 1, codec.DETECTIONS_2D, b"short")])
     with pytest.raises(lp.InputError, match="/detections: a message is damaged"):
         read_bag(path, lp.Config())
+
+
+def test_the_commands_and_read_take_a_ros1_bag(tmp_path):
+    pytest.importorskip("motmetrics")
+    camera_frames = walking(3, 30)
+    path = record_walkers(tmp_path / "old.bag", camera_frames)
+    assert len(lp.read(path)) == 90 and run("track", path, "-o", tmp_path / "out").status == 0
+    assert set(rows_in(tmp_path / "out/old.txt")[:, 1]) == {1, 2, 3}
+    tracks = [("/tracks", each.time, *boxes_2d(each.time, each.boxes, "person", "123")) for each in camera_frames]
+    scored = run("eval", tmp_path / "out/old.txt", record_ros1(tmp_path / "ids.bag", tracks, tracking=True), "--json")
+    assert json.loads(scored.output)["IDF1"] == 100
+    with pytest.raises(lp.InputError, match="each ROS 1 bag is an input of its own"):
+        lp.read(tmp_path)
+    (tmp_path / "old.bag.active").write_bytes(path.read_bytes()[:9000])
+    with pytest.raises(lp.InputError, match="rosbag reindex"):
+        lp.read(tmp_path / "old.bag.active")
