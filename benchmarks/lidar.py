@@ -55,17 +55,12 @@ def cell(kind: str, config: lp.Config, as_points: bool) -> str:
 def main() -> None:
     print_machine("trackeval")
     print("Each cell is HOTA / IDF1.\n")
-    cases = [(kind, as_points) for kind in SCENES for as_points in (False, True)]
-    print_table(
-        ["class", *MODES],
-        (
-            [
-                kind + ", centres only" * as_points,
-                *(cell(kind, lp.Config(**each), as_points) for each in MODES.values()),
-            ]
-            for kind, as_points in cases
-        ),
-    )
+    columns = {
+        mode + ", centres only" * as_points: (lp.Config(**settings), as_points)
+        for as_points in (False, True)
+        for mode, settings in MODES.items()
+    }
+    print_table(["class", *columns], ([kind, *(cell(kind, *each) for each in columns.values())] for kind in SCENES))
 
 
 if __name__ == "__main__":

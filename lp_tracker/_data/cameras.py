@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray
-from lp_tracker._base.errors import InputError
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._data import calibration, lenses
 from lp_tracker._data.calibration import as_shaped
 from lp_tracker._data.shapes import as_coordinates
@@ -70,9 +70,11 @@ class Camera:
         self._lens: calibration.Lens | None = None
         if intrinsics is None:
             needy = {"a pose": pose, "distortion": distortion, "projection_matrix": projection_matrix}
-            needy |= {"binning": binning, "roi": roi, "a fisheye": calibration.is_fisheye(distortion_model) or None}
+            needy |= {"binning": binning, "roi": roi}
             if given := [name for name, value in needy.items() if value is not None]:
                 raise InputError(f"{given[0]} needs intrinsics")
+            if calibration.is_fisheye(distortion_model):
+                log.warning("a fisheye needs intrinsics; without them, the camera is taken for a pinhole")
         else:
             raw = intrinsics, distortion, distortion_model
             full = (

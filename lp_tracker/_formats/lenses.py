@@ -46,9 +46,15 @@ def with_lens(entry: Mapping[str, Any], lens: Mapping[str, Any], origin: str) ->
 
 def with_camera_info(name: str, entry: Mapping[str, Any], lens: Mapping[str, Any]) -> dict[str, Any]:
     """Only a pose takes intrinsics, since they would change what the pixels of a homography mean."""
-    if awaits_intrinsics(entry):
-        return with_lens(entry, lens, "its camera_info")
     own_size, size = _size_of(entry), lens["image_size"]
+    if awaits_intrinsics(entry):
+        arguments = with_lens({key: entry[key] for key in entry if key != "image_size"}, lens, "its camera_info")
+        if own_size not in (None, lens["full_size"], arguments["image_size"]):
+            log.warning(
+                "camera %r has an image_size of %s, but its lens is of images of %s; its boxes must be in the latter",
+                *(name, size_text(own_size), size_text(arguments["image_size"])),
+            )
+        return arguments
     arguments = {"image_size": size, **entry}
     if "rectified_topic" in lens and "projection_matrix" in entry and "rectified" not in entry:
         arguments["rectified_topic"] = lens["rectified_topic"]

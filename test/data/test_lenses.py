@@ -95,10 +95,6 @@ def test_a_fisheye_on_the_ceiling_whose_image_reaches_beyond_its_rim(distortion)
         ({"distortion_model": "fov"}, "not 'fov'"),
         ({"pose": None, "intrinsics": None, "homography": np.eye(3), "binning": 2}, "binning needs intrinsics"),
         (
-            {"pose": None, "intrinsics": None, "homography": np.eye(3), "distortion_model": "equidistant"},
-            "a fisheye needs intrinsics",
-        ),
-        (
             {"pose": None, "points": [[0, 0, 0, 0], [-900, 0, 1, 0]] * 2, "distortion_model": "equidistant"},
             "pair 2 is 90 degrees",
         ),
@@ -107,3 +103,9 @@ def test_a_fisheye_on_the_ceiling_whose_image_reaches_beyond_its_rim(distortion)
 def test_a_bad_lens_names_its_cause(change, cause):
     with pytest.raises(lp.InputError, match=cause):
         lp.Camera(FULL_SIZE, **{"pose": POSE, "intrinsics": K, **change})
+
+
+def test_a_fisheye_with_no_intrinsics_opens_as_a_pinhole_and_warns(caplog):
+    homography = [[0.1, 0, 0], [0, 0.1, 0], [0, 0.01, 1]]
+    camera = lp.Camera((64, 48), homography=homography, distortion_model="equidistant")
+    assert camera.to_ground([[20, 0]]) == pytest.approx(np.array([[2, 0]])) and "needs intrinsics" in caplog.text

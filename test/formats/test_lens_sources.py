@@ -123,8 +123,8 @@ def test_clicked_points_take_only_the_size_and_another_size_is_pointed_out(tmp_p
     assert driver.error_of(camera) < MILLIMETRES and camera.image_size == (640, 360) and not caplog.text
     camera_in(bag, points=points, image_size=list(FULL_SIZE))
     assert "calibrated for images of 1280 × 720, but its camera_info says 640 × 360" in caplog.text
-    with pytest.raises(lp.InputError, match="'wide': image_size differs from the 640 × 360 of its camera_info"):
-        camera_in(bag, image_size=[416, 416])
+    assert driver.error_of(camera_in(bag, image_size=[416, 416])) < MILLIMETRES
+    assert "'wide' has an image_size of 416 × 416, but its lens is of images of 640 × 360" in caplog.text
 
 
 def kalibr(topic, distortion_model="radtan", coefficients=BARREL[:4], **changes):
