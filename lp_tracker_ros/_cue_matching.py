@@ -1,12 +1,13 @@
 """Pairing cues and images with the detections of their stamp, whichever comes first."""
 
 from collections import OrderedDict, defaultdict, deque
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-from lp_tracker._base.arrays import FloatArray
 from lp_tracker._formats.bags.codec import Message
+from lp_tracker._formats.bags.messages import Sighting
 from lp_tracker_ros._inbox import Input
+from lp_tracker_ros._scans import Passage
 
 MAX_RECENT_FRAMES = 4096
 MAX_EARLY_CUES = 256  # of one topic
@@ -14,24 +15,37 @@ MAX_EARLY_IMAGES = 32  # a second of video, for the detector to finish
 
 
 class Seen(NamedTuple):
-    """A frame that the tracker has been given. `bodies` holds the height and size of 3D detections."""
+    """A frame that the tracker has been given.
 
+    Attributes:
+        extras: For each row, what its track's message repeats: a 2D detection's pose, or a 3D one's variances.
+    """
+
+    camera: str | None
+    kind: str
     time: float
     header: Message
-    boxes: FloatArray
     labels: list[str]
-    bodies: FloatArray | None
+    extras: Sequence[Any]
+
+
+class Heard(NamedTuple):
+    """A detection message, for cues to be lined up with. One in 3D may not have reached the tracker yet."""
+
+    time: float
+    sighting: Sighting
+    passage: Passage | None = None
 
 
 class CueMatcher:
-    """One camera's recent frames, and the cues that have come before theirs."""
+    """One camera's or sensor's recent frames, and the cues that have come before theirs."""
 
     def __init__(self, window: float) -> None:
         self._window = window
-        self._recent: OrderedDict[int, Seen] = OrderedDict()
+        self._recent: OrderedDict[int, Heard] = OrderedDict()
         self._early: dict[Input, deque[tuple[int, bytes]]] = defaultdict(deque)
 
-    def remember(self, stamp: int, frame: Seen) -> None:
+    def remember(self, stamp: int, frame: Heard) -> None:
         self._recent.pop(stamp, None)
         self._recent[stamp] = frame
         while (
@@ -39,7 +53,7 @@ class CueMatcher:
         ):
             self._recent.popitem(last=False)
 
-    def frame_of(self, stamp: int) -> Seen | None:
+    def frame_of(self, stamp: int) -> Heard | None:
         return self._recent.get(stamp)
 
     def has_passed(self, stamp: int) -> bool:

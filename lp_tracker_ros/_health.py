@@ -9,6 +9,8 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 WARNING_INTERVAL = 10.0  # seconds between two warnings of one kind about one topic
 PROBLEMS = ("late", "rejected", "overflow", "broken_boxes", "zero_stamps", "time_jumps", "silences")
+LASTING_PROBLEMS = ("no_transform", "no_depth", "wrong_type")  # counted too; these and a rejection outlast a period
+LASTING = 5.0  # seconds, so that a slow input that is refused is not "ok" between its messages
 
 
 serving: ContextVar[str] = ContextVar("serving", default="")  # the topic whose message is being handled
@@ -34,7 +36,8 @@ class Health:
         self.last_heard = time.monotonic()
         self.silent = False
         self._warn = warn
-        self._counts = dict.fromkeys(PROBLEMS, 0)
+        self._counts = dict.fromkeys(PROBLEMS + LASTING_PROBLEMS, 0)
+        self._lasting = "", -math.inf  # a trouble, and until when it is reported
         self._throttle = Throttle()
         self._start_period()
 
@@ -48,14 +51,23 @@ class Health:
         self._latency += latency
         self._processing += processing
 
-    def count(self, kind: str, text: str, count: int) -> None:
-        self._counts[kind] += count
+    def waited(self, seconds: float) -> None:
+        """A message that had been dealt with has waited this much longer for its answer."""
+        self._latency += seconds
+
+    def note(self, text: str) -> None:
         self._trouble = text
 
-    def problem(self, kind: str, text: str, count: int = 1) -> None:
-        """Count it, and warn."""
+    def count(self, kind: str, text: str, count: int) -> None:
+        self._counts[kind] += count
+        self.note(text)
+        if kind in ("rejected", *LASTING_PROBLEMS):
+            self._lasting = text, time.monotonic() + LASTING
+
+    def problem(self, kind: str, text: str, count: int = 1, cause: str = "") -> None:
+        """Count it, and warn. One `cause` does not silence the warning of another."""
         self.count(kind, text, count)
-        if self._throttle.allows(kind):
+        if self._throttle.allows((kind, cause)):
             self._warn(f"{self.topic}: {text} ({kind}: {self._counts[kind]} so far)")
 
     def check_silence(self, timeout: float) -> None:
@@ -73,7 +85,8 @@ class Health:
             "received": self.received,
             **self._counts,
         }
-        trouble = "silent" if self.silent else self._trouble
+        lasting = self._lasting[0] if time.monotonic() < self._lasting[1] else ""
+        trouble = lasting or ("silent" if self.silent else self._trouble)
         self._start_period()
         return DiagnosticStatus(
             level=DiagnosticStatus.WARN if trouble else DiagnosticStatus.OK,

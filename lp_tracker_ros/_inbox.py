@@ -17,8 +17,12 @@ from lp_tracker_ros._wire import subscribe, take_waiting
 
 @dataclass(eq=False)
 class Input:
-    """One subscribed topic. `handle` raises InputError to reject a message."""
+    """One subscribed topic, of a camera or a 3D sensor. `name` is not yet remapped.
 
+    `handle` raises InputError to reject a message.
+    """
+
+    name: str
     camera: str | None
     kind: str
     health: Health
@@ -47,7 +51,7 @@ class Inbox:
     ) -> Input:
         """Of messages with one stamp, those of the topic added first are served first."""
         health = Health(self._node.resolve_topic_name(topic), self._warn)
-        source = Input(camera, kind, health, handle, cue, is_image)
+        source = Input(topic, camera, kind, health, handle, cue, is_image)
         self._subscriptions[source] = subscribe(
             self._node, topic, kind, functools.partial(self._serve, source), is_image
         )

@@ -1,36 +1,51 @@
 """Messages in, calls of the online tracker, messages out."""
 
+import dataclasses
+import math
 import time
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-
-import numpy as np
+from collections.abc import Callable
+from typing import Any
 
 from lp_tracker import Config, OnlineTracker
-from lp_tracker._base.arrays import FloatArray
 from lp_tracker._base.errors import InputError, TimeJumpError
 from lp_tracker._data.readings import Cue
-from lp_tracker._data.results import Frame, Step
-from lp_tracker._formats.bags.codec import DETECTIONS_3D, Message, decode
-from lp_tracker._formats.bags.cues import color_of, cue_of, merged_cue
-from lp_tracker._formats.bags.messages import Sighting, position_of, sighting_of
+from lp_tracker._data.results import Frame, Step, Tracks
+from lp_tracker._data.shapes import as_fields
+from lp_tracker._data.transforms import frame_name
+from lp_tracker._formats.bags.bodies import pose_of
+from lp_tracker._formats.bags.codec import DETECTIONS_2D, DETECTIONS_3D, Message, decode
+from lp_tracker._formats.bags.cues import merged_cue
+from lp_tracker._formats.bags.messages import sighting_of
+from lp_tracker._formats.bags.placing import NOT_3D
 from lp_tracker._formats.bags.stamps import StampClock
+from lp_tracker._geometry.box_3d import Box3D
 from lp_tracker_ros._calibration import Calibration
-from lp_tracker_ros._cue_matching import MAX_EARLY_CUES, MAX_EARLY_IMAGES, CueMatcher, Seen
+from lp_tracker_ros._cue_matching import Heard, Seen
+from lp_tracker_ros._cues import Cues
+from lp_tracker_ros._health import serving
 from lp_tracker_ros._inbox import Input
 from lp_tracker_ros._outputs import Outputs
-
-UNMATCHED_IMAGES = 300  # in a row, before that is reported
+from lp_tracker_ros._scans import Scans
+from lp_tracker_ros._transforms import TransformListener
 
 
 class Session:
     """One tracker, for one configuration and rig. `now` gives the node's time in nanoseconds."""
 
     has_tracks: bool
+    _kind: str | None  # of the detections that are tracked
 
-    def __init__(self, config: Config, calibration: Calibration, outputs: Outputs, now: Callable[[], int]) -> None:
+    def __init__(
+        self,
+        config: Config,
+        calibration: Calibration,
+        outputs: Outputs,
+        listener: TransformListener,
+        now: Callable[[], int],
+    ) -> None:
         self.config, self._calibration, self._outputs, self._now = config, calibration, outputs, now
         self.tracker = OnlineTracker(calibration.sized(config), rig=calibration.rig)
+        self.scans = Scans(config, listener)
         self._clock = StampClock()
         self._forget()
 
@@ -42,138 +57,164 @@ class Session:
 
     def flush(self) -> None:
         """Publish the frames that are still within the lag."""
+        self._track_scans(everything=True)
         if self._unsettled:
-            self._settle(self.tracker.flush())
+            for frame in self.tracker.flush():
+                self._settle(frame)
             self._unsettled.clear()
 
     def on_detections(self, source: Input, stamp: int, data: bytes) -> None:
         message = decode(data, source.kind)
         try:
-            step, frame = self._track(source, stamp, message)
+            if self._kind not in (None, source.kind):
+                raise InputError("one node tracks boxes or 3D positions, not both; reset it to change over")
+            if self._calibration.lacks(source.camera):
+                raise InputError(f"camera {source.camera!r} is waiting for its camera_info")
+            sighting = sighting_of(message)
+            # Simulated time stands at zero until a clock is heard.
+            seconds = self._clock.seconds(stamp, self._now() or time.monotonic_ns())
+            if not stamp and self._kind is not None:  # a simulation's first frame is rightly stamped zero
+                source.health.problem("zero_stamps", "the header has no stamp, so the time of arrival is used")
+            take = self._on_boxes if source.kind == DETECTIONS_2D else self._on_scan
+            take(source, stamp, message, Heard(seconds, sighting))
         except InputError:
             self._outputs.publish_nothing(source.camera, source.kind, message.header)
             raise
-        self._outputs.publish(source.camera, step, frame, self.tracker)
-        self.has_tracks = self.has_tracks or len(step.tracks) > 0
-        if step.broken:  # the tracker warns of these itself
-            source.health.count("broken_boxes", "a box has no area, or a number is not finite", step.broken)
-        if step.dropped:
-            source.health.problem("late", "a frame repeats a stamp or comes late, and is not used")
-        elif self.config.lag:
-            self._unsettled[step.camera, step.time] = source.camera, frame
-        else:
-            self._outputs.publish(source.camera, step, frame, self.tracker, settled=True)
-        self._settle(step.settled)
+        self._kind = source.kind
 
     def on_cue(self, source: Input, stamp: int, data: bytes) -> None:
-        matcher = self._matchers[source.camera]
-        if (frame := matcher.frame_of(stamp)) is not None:
-            self._attach(source, frame, self._cue(source, data, frame.boxes))
-        elif matcher.has_passed(stamp):
-            source.health.problem("late", "a cue has the stamp of no frame in the window")
-        elif not matcher.hold(source, stamp, data, MAX_EARLY_CUES):
-            source.health.problem("overflow", "cues wait in vain for detections of their stamp")
+        self._cues.on_cue(source, stamp, data)
 
     def on_image(self, source: Input, stamp: int, data: bytes) -> None:
-        """Images that the detector skips are no fault. One without a stamp belongs to the next detections."""
-        matcher = self._matchers[source.camera]
-        if stamp and matcher.frame_of(stamp) is not None:
-            self.on_cue(source, stamp, data)
-        elif not stamp or not matcher.has_passed(stamp):
-            matcher.hold(source, stamp, data, MAX_EARLY_IMAGES if stamp else 1)
-        self._unmatched_images[source] += 1
-        if self._unmatched_images[source] >= UNMATCHED_IMAGES and self.has_tracks:
-            self._unmatched_images[source] = 0
-            source.health.problem("late", "no image has the stamp of any detections, so there is no colour")
+        self._cues.on_image(source, stamp, data, self.has_tracks)
+
+    def serve_scans(self) -> None:
+        """Answer the 3D detections whose transform has come, or whose wait is over."""
+        for passage in self.scans.placed():
+            serving.set(passage.source.health.topic)
+            if not passage.scan.failure:
+                try:
+                    self.scans.group(passage)
+                except TimeJumpError:
+                    self._start_again(passage.source)
+                    self.scans.group(passage)
+                self._track_scans()
+            self._outputs.publish_3d(self._tracks_at(passage.scan.time), self.scans.header_of(passage))
+        serving.set("")
 
     def _camera(self, source: Input) -> str | None:
         return None if self._calibration.rig is None else source.camera
 
     def _forget(self) -> None:
         self.has_tracks = False
-        self._kind: str | None = None
-        self._unsettled: dict[tuple[str | None, float], tuple[str | None, Seen]] = {}
-        self._unmatched_images: dict[Input, int] = defaultdict(int)
-        window = max(self.config.window, self.config.lag)
-        self._matchers: dict[str | None, CueMatcher] = defaultdict(lambda: CueMatcher(window))
+        self._kind = None
+        self._unsettled: dict[tuple[str | None, float], Seen] = {}
+        self._cues = Cues(self.config, self._attach)
+        self._latest = Frame(-math.inf, Box3D.no_tracks().ids, Box3D.no_tracks())  # of 3D detections
+        self.scans.start_again()
 
-    def _track(self, source: Input, stamp: int, message: Message) -> tuple[Step, Seen]:
-        if self._kind not in (None, source.kind):
-            raise InputError("one node tracks boxes or 3D positions, not both; reset it to change over")
-        if self._calibration.lacks(source.camera):
-            raise InputError(f"camera {source.camera!r} is waiting for its camera_info")
-        sighting = sighting_of(message)
-        # Simulated time stands at zero until a clock is heard.
-        seconds = self._clock.seconds(stamp, self._now() or time.monotonic_ns())
-        if not stamp and self._kind is not None:  # a simulation's first frame is rightly stamped zero
-            source.health.problem("zero_stamps", "the header has no stamp, so the time of arrival is used")
-        bodies = _bodies_of(message) if source.kind == DETECTIONS_3D else None
-        frame = Seen(seconds, message.header, sighting.boxes, sighting.labels, bodies)
-        cues = self._early_cues(source.camera, stamp, sighting.boxes)
-        try:
-            step = self._update(source, frame, sighting, cues)
-        except TimeJumpError:
-            source.health.problem("time_jumps", "stamps jumped back, as when a bag loops; the tracker is reset")
-            self.reset()
-            step = self._update(source, frame, sighting, cues)
+    def _start_again(self, source: Input) -> None:
+        source.health.problem("time_jumps", "stamps jumped back, as when a bag loops; the tracker is reset")
+        self.reset()
         self._kind = source.kind
-        if not step.dropped:
-            self._matchers[source.camera].remember(stamp, frame)
-        return step, frame
 
-    def _update(self, source: Input, frame: Seen, sighting: Sighting, cues: dict[Input, Cue]) -> Step:
+    def _on_boxes(self, source: Input, stamp: int, message: Message, heard: Heard) -> None:
+        fixed_frame, sighting = frame_name(self.config.fixed_frame), heard.sighting
+        if fixed_frame and (self._calibration.rig is None or fixed_frame != self._outputs.world_frame):
+            source.health.problem("no_transform", NOT_3D)
+        poses = list(map(pose_of, message.detections))
+        seen = Seen(source.camera, source.kind, heard.time, message.header, sighting.labels, poses)
+        rows = {"boxes": sighting.boxes, "scores": sighting.scores}
+        cues = self._cues.early(source, stamp, sighting)
+        try:
+            step = self._update(source, seen, rows, cues)
+        except TimeJumpError:
+            self._start_again(source)
+            step = self._update(source, seen, rows, cues)
+        if not step.dropped:
+            self._cues.expect_late(source, stamp, heard)
+        self._outputs.publish(step, seen, self.tracker)
+        self._conclude(source, step, seen)
+
+    def _on_scan(self, source: Input, stamp: int, message: Message, heard: Heard) -> None:
+        passage = self.scans.add(source, message, heard.sighting, stamp, heard.time)
+        passage.cues = self._cues.early(source, stamp, heard.sighting)
+        self._cues.expect_late(source, stamp, heard._replace(passage=passage))
+        self.serve_scans()
+
+    def _track_scans(self, everything: bool = False) -> None:
+        for pacing, fused, cues, variances in self.scans.complete_steps(everything):
+            source, header = pacing.source, self.scans.header_of(pacing)
+            seen = Seen(None, DETECTIONS_3D, pacing.scan.time, header, fused.labels, list(variances))
+            try:
+                step = self._update(source, seen, {"boxes_3d": fused.boxes, "scores": fused.scores}, cues)
+            except InputError as error:
+                source.health.problem("rejected", str(error))
+                continue
+            self._latest = self._latest if step.dropped else step
+            self._outputs.learn(step, seen, self.tracker)
+            self._conclude(source, step, seen)
+
+    def _tracks_at(self, seconds: float) -> Tracks:
+        """A message that completes no time step is answered with the last one's tracks, moved to its own time."""
+        latest, elapsed = self._latest, seconds - self._latest.time
+        if not elapsed or not len(latest.tracks):
+            return latest.tracks
+        if elapsed > 0:
+            return self.tracker.predict(seconds)
+        if -elapsed > self.config.late_tolerance or latest.tracks.boxes_3d is None:
+            return Box3D.no_tracks()
+        boxes = latest.tracks.boxes_3d.copy()
+        boxes[:, :2] += elapsed * latest.tracks.velocities
+        return dataclasses.replace(latest.tracks, **as_fields(boxes))
+
+    def _update(self, source: Input, seen: Seen, rows: dict[str, Any], cues: dict[Input, Cue]) -> Step:
+        named: dict[str, Cue] = {}
+        for reader, cue in cues.items():
+            named[reader.cue] = merged_cue(named.get(reader.cue), cue)
+        classes = seen.labels if any(seen.labels) else None
         try:
             return self.tracker.update(
-                sighting.boxes if sighting.points is None else None,
-                sighting.scores,
-                time=frame.time,
-                classes=sighting.labels if any(sighting.labels) else None,
-                cues={reader.cue: cue for reader, cue in cues.items()} or None,
-                points=sighting.points,
-                camera=self._camera(source),
+                **rows, time=seen.time, classes=classes, cues=named or None, camera=self._camera(source)
             )
         except InputError as error:
             if not cues or isinstance(error, TimeJumpError):
                 raise
         # A bad cue must not cost the frame. Handed over one by one, it is also named.
-        step = self._update(source, frame, sighting, {})
+        step = self._update(source, seen, rows, {})
         for reader, cue in cues.items():
             try:
-                self._attach(reader, frame, cue)
+                self._attach_at(reader, seen.time, cue)
             except InputError as error:
                 reader.health.problem("rejected", str(error))
         return step
 
-    def _early_cues(self, camera: str | None, stamp: int, boxes: FloatArray) -> dict[Input, Cue]:
-        cues: dict[Input, Cue] = {}
-        for reader, held, data in self._matchers[camera].release(stamp):
-            try:
-                if held == stamp and (cue := self._cue(reader, data, boxes)) is not None:
-                    cues[reader] = merged_cue(cues.get(reader), cue)
-                elif held != stamp and not reader.is_image:
-                    reader.health.problem("late", "a cue has the stamp of no detections")
-            except InputError as error:
-                reader.health.problem("rejected", str(error))
-        return cues
+    def _conclude(self, source: Input, step: Step, seen: Seen) -> None:
+        self.has_tracks = self.has_tracks or len(step.tracks) > 0
+        if step.broken:  # the tracker warns of these itself
+            source.health.count("broken_boxes", "a box has no area, or a number is not finite", step.broken)
+        if step.dropped:
+            source.health.problem("late", "a frame repeats a stamp or comes late, and is not used")
+        elif self.config.lag:
+            self._unsettled[step.camera, step.time] = seen
+        else:
+            self._outputs.publish(step, seen, self.tracker, settled=True)
+        for frame in step.settled:
+            self._settle(frame)
 
-    def _cue(self, source: Input, data: bytes, boxes: FloatArray) -> Cue | None:
-        message = decode(data, source.kind)
-        if source.is_image:
-            self._unmatched_images[source] = 0
-            return color_of(message, boxes, self.config) if len(boxes) and self.config.color else None
-        cue = cue_of(message, boxes)
-        return cue if len(boxes) else None
+    def _attach(self, reader: Input, frame: Heard, cue: Cue) -> None:
+        if (passage := frame.passage) is None:
+            self._attach_at(reader, frame.time, cue)
+        elif passage.tracked is None:
+            passage.cues[reader] = merged_cue(passage.cues.get(reader), cue)
+        else:
+            seconds, fused = passage.tracked
+            self._attach_at(reader, seconds, fused.cue_from(passage.scan, cue))
 
-    def _attach(self, source: Input, frame: Seen, cue: Cue | None) -> None:
-        if cue is not None and not self.tracker.attach(frame.time, {source.cue: cue}, camera=self._camera(source)):
-            source.health.problem("late", "a cue came after its frame had left the window")
+    def _attach_at(self, reader: Input, seconds: float, cue: Cue) -> None:
+        if not self.tracker.attach(seconds, {reader.cue: cue}, camera=self._camera(reader)):
+            reader.health.problem("late", "a cue came after its frame had left the window")
 
-    def _settle(self, frames: Sequence[Frame]) -> None:
-        for settled in frames:
-            if waiting := self._unsettled.pop((settled.camera, settled.time), None):
-                self._outputs.publish(waiting[0], settled, waiting[1], self.tracker, settled=True)
-
-
-def _bodies_of(message: Message) -> FloatArray:
-    rows = [(position_of(d).z, d.bbox.size.x, d.bbox.size.y, d.bbox.size.z) for d in message.detections]
-    return np.array(rows, np.float64).reshape(-1, 4)
+    def _settle(self, frame: Frame) -> None:
+        if seen := self._unsettled.pop((frame.camera, frame.time), None):
+            self._outputs.publish(frame, seen, self.tracker, settled=True)

@@ -7,12 +7,13 @@ take and publish bytes, and convert them with the code that reads and writes bag
 from collections.abc import Callable
 from typing import Any
 
+from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from rclpy.qos import QoSPolicyKind, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSPolicyKind, QoSProfile, ReliabilityPolicy
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from rclpy.subscription import Subscription
-from sensor_msgs.msg import CameraInfo, CompressedImage, Image
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image, MultiDOFJointState
 from vision_msgs.msg import Detection2DArray, Detection3DArray
 
 from lp_tracker._base.errors import InputError
@@ -27,6 +28,7 @@ _TYPES = {
     codec.IMAGE: Image,
     codec.COMPRESSED_IMAGE: CompressedImage,
     codec.CAMERA_INFO: CameraInfo,
+    codec.VELOCITIES: MultiDOFJointState,
 }
 _OVERRIDABLE = QoSOverridingOptions(
     policy_kinds=(QoSPolicyKind.DEPTH, QoSPolicyKind.RELIABILITY, QoSPolicyKind.DURABILITY)
@@ -34,18 +36,22 @@ _OVERRIDABLE = QoSOverridingOptions(
 
 
 def subscribe(
-    node: Node, topic: str, kind: str, callback: Callable[[bytes], None], is_image: bool = False, reliable: bool = False
+    node: Node,
+    topic: str,
+    kind: str,
+    callback: Callable[[bytes], None],
+    is_image: bool = False,
+    reliable: bool = False,
+    latched: bool = False,
+    group: CallbackGroup | None = None,
 ) -> Subscription:
-    """Best effort hears both kinds of publisher."""
-    qos = QoSProfile(
-        depth=IMAGE_DEPTH if is_image else DEPTH,
-        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
-    )
-    return _created(node.create_subscription, _TYPES[kind], topic, callback, qos, raw=True)
+    """Best effort hears both kinds of publisher. A `latched` topic also gives what was sent before."""
+    qos = _qos(is_image, reliable or latched, latched)
+    return _created(node.create_subscription, _type_of(kind), topic, callback, qos, raw=True, callback_group=group)
 
 
-def advertise(node: Node, topic: str, kind: str, is_image: bool = False) -> Publisher:
-    return _created(node.create_publisher, _TYPES[kind], topic, QoSProfile(depth=IMAGE_DEPTH if is_image else DEPTH))
+def advertise(node: Node, topic: str, kind: str, is_image: bool = False, latched: bool = False) -> Publisher:
+    return _created(node.create_publisher, _type_of(kind), topic, _qos(is_image, True, latched))
 
 
 def take_waiting(subscription: Subscription) -> list[bytes]:
@@ -55,6 +61,25 @@ def take_waiting(subscription: Subscription) -> list[bytes]:
         while len(waiting) < DEPTH and (taken := subscription.handle.take_message(subscription.msg_type, True)):
             waiting.append(taken[0])
     return waiting
+
+
+def _qos(is_image: bool, reliable: bool, latched: bool) -> QoSProfile:
+    return QoSProfile(
+        depth=IMAGE_DEPTH if is_image else DEPTH,
+        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+        durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
+    )
+
+
+def _type_of(kind: str) -> type:
+    """Only those who use transforms need their package."""
+    if kind != codec.TRANSFORMS:
+        return _TYPES[kind]
+    try:
+        from tf2_msgs.msg import TFMessage
+    except ImportError:
+        raise InputError("transforms need the ROS package tf2_msgs; install it, or leave fixed_frame empty") from None
+    return TFMessage
 
 
 def _created(create: Callable[..., Any], message_type: type, topic: str, *arguments: Any, **options: Any) -> Any:

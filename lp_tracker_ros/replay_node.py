@@ -23,6 +23,7 @@ from lp_tracker._settings.declare import Setting
 from lp_tracker_ros._launching import replayed_topics
 from lp_tracker_ros._parameters import declare
 from lp_tracker_ros._running import Process, run
+from lp_tracker_ros._transform_player import TransformPlayer
 from lp_tracker_ros._wire import advertise, subscribe, take_waiting
 
 __all__ = ["main"]
@@ -35,11 +36,14 @@ REPLAY_SETTINGS = {
     "rate": Setting(1.0, "Times real time; 0 is as fast as the tracker answers.", high=1000),
     "loop": Setting(False, "Play until stopped."),
     "tracker": Setting("lp_tracker", "The name of the tracker's node."),
+    "fixed_frame": Setting("", "The tracker's own; if it is set, every topic of 3D detections is played."),
 }
 DEMO_CUE_DELAY = 0.1  # seconds
 MATCHING_TIME = 1.5  # seconds for both sides to match all topics, and for the tracker to notice images
 ANSWER_TIMEOUT = 10.0  # seconds
 LAST_ANSWERS_TIME = 0.5  # seconds
+TRANSFORM_LEAD = NANOSECONDS  # of the bag, by which transforms may be played ahead of detections that get no answer
+LEAD_STEP, LEAD_PAUSE = NANOSECONDS // 50, 0.002  # that much more of the bag, after each pause of these seconds
 
 
 class ReplayNode(Node):
@@ -53,14 +57,19 @@ class ReplayNode(Node):
         if not self.settings["bag"]:
             write_bag(simulate_match().detections, path, cue_delay=DEMO_CUE_DELAY)
         self._bag = Bag(path)
-        layout = topics.find_layout(self._bag, self.settings["topic"] or None)
+        layout = topics.find_layout(self._bag, self.settings["topic"] or None, self.settings["fixed_frame"])
+        kind_of = {source.detections: self._bag.kinds[source.detections] for source in layout.sources.values()}
+        spatial = [topic for topic, kind in kind_of.items() if kind == DETECTIONS_3D]
+        self._transforms = TransformPlayer(self, self._bag, spatial)
         self._names = replayed_topics(layout, self._bag)
         self._players = {
             topic: advertise(self, name, self._bag.kinds[topic], is_image=topics.last_token(name) == topics.IMAGE_TOPIC)
             for topic, name in self._names.items()
         }
         self._answer_of = {
-            source.detections: topics.topic_of(camera, topics.OUTPUT_OF_KIND[self._bag.kinds[source.detections]])
+            source.detections: topics.topic_of(
+                None if spatial else camera, topics.OUTPUT_OF_KIND[kind_of[source.detections]]
+            )
             for camera, source in layout.sources.items()
         }
         answers = {name: self._bag.kinds[topic] for topic, name in self._answer_of.items()}
@@ -107,6 +116,7 @@ class ReplayNode(Node):
 
     def _play_once(self, process: Process, wait: Callable[[Callable[[], bool], float], bool]) -> None:
         start, first, rate = time.monotonic(), None, self.settings["rate"]
+        self._transforms.rewind()
         for topic, arrival, data in self._bag.records(self._players):
             first = arrival if first is None else first
             if rate:
@@ -114,12 +124,24 @@ class ReplayNode(Node):
             if process.stopping:
                 return
             self._bag_time = max(arrival, self._bag_time)
+            self._transforms.play_until(arrival)
             self._players[topic].publish(data)
             if topic in self._answer_of:
                 self._record(self._names[topic], data)
                 self._awaited = self._answer_of[topic]
-                if not wait(lambda: self._awaited is None, ANSWER_TIMEOUT):
-                    self.get_logger().warning(f"{self._awaited}: no answer within {ANSWER_TIMEOUT:g} s")
+                self._await_answer(arrival, wait)
+
+    def _await_answer(self, arrival: int, wait: Callable[[Callable[[], bool], float], bool]) -> None:
+        """The tracker may be waiting for a transform that was recorded later."""
+        ahead = arrival
+        while self._transforms.is_due(arrival + TRANSFORM_LEAD) and not wait(self._is_answered, LEAD_PAUSE):
+            ahead += LEAD_STEP
+            self._transforms.play_until(ahead)
+        if not wait(self._is_answered, ANSWER_TIMEOUT):
+            self.get_logger().warning(f"{self._awaited}: no answer within {ANSWER_TIMEOUT:g} s")
+
+    def _is_answered(self) -> bool:
+        return self._awaited is None
 
     def _hear_out(self, wait: Callable[[Callable[[], bool], float], bool]) -> None:
         heard = None

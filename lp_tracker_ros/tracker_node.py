@@ -1,5 +1,6 @@
 """The tracker as a ROS 2 node. Its topics and parameters are public; its Python names, but for `main`, are not."""
 
+import importlib
 import sys
 from collections.abc import Sequence
 
@@ -10,21 +11,25 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
-from lp_tracker import Config, warm_up
+from lp_tracker import Config
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.readings import COLOR_CUE
 from lp_tracker._formats.bags import topics
 from lp_tracker._formats.bags.codec import CAMERA_INFO, DETECTIONS_2D, DETECTIONS_3D, IMAGE, decode, typestore
 from lp_tracker._formats.bags.images import lens_of
+from lp_tracker._formats.bags.wrong_types import wrong_type
 from lp_tracker._settings.config import sets_max_gap
 from lp_tracker._settings.node import NODE_SETTINGS, NodeSettings
+from lp_tracker._warm_up import warm_up_online
 from lp_tracker_ros._calibration import Calibration
+from lp_tracker_ros._graph import Graph
 from lp_tracker_ros._inbox import Inbox, Input
 from lp_tracker_ros._markers import MARKER_PERIOD
 from lp_tracker_ros._outputs import Outputs
 from lp_tracker_ros._parameters import TRACKER_SETTINGS, declare
 from lp_tracker_ros._running import Process, run
 from lp_tracker_ros._session import Session
+from lp_tracker_ros._transforms import TransformListener
 
 __all__ = ["main"]
 
@@ -41,8 +46,10 @@ class TrackerNode(Node):
         config = Config(**{name: values[name] for name in TRACKER_SETTINGS.keys() - unset})
         topics.check_tokens(self._settings.categorical_cues + self._settings.vector_cues, "cues")
         self._calibration = Calibration(self._settings)
+        self._sensors = _sensors_of(self._settings)
+        self._listener = TransformListener(self, lambda: bool(self._session.scans.placer.waiting), self._serve_scans)
         typestore()
-        warm_up(config, rig=self._calibration.rig_to_warm_up())
+        self._prepare_for(config)
 
         self._outputs = Outputs(self, self._calibration.cameras, self._settings.world_frame)
         self._session = self._new_session(config)
@@ -51,9 +58,10 @@ class TrackerNode(Node):
         self.add_on_set_parameters_callback(self._on_parameters)
         steady = Clock(clock_type=ClockType.STEADY_TIME)  # these go on while simulated time stands still
         self.create_timer(DIAGNOSTICS_PERIOD, self._look_around, clock=steady)
-        self.create_timer(MARKER_PERIOD, self._draw, clock=steady)
+        self.create_timer(MARKER_PERIOD, self._tick, clock=steady)
+        self._graph = Graph(self)
         self._inbox = Inbox(self, self._settings.queue_size)
-        self._without_image = list(self._calibration.cameras)
+        self._without_image = list(self._sensors or self._calibration.cameras)
         self._detectors = self._subscribe()
         self.get_logger().info(f"ready on {', '.join(source.health.topic for source in self._detectors)}")
 
@@ -61,7 +69,15 @@ class TrackerNode(Node):
         self._session.flush()
 
     def _new_session(self, config: Config) -> Session:
-        return Session(config, self._calibration, self._outputs, lambda: self.get_clock().now().nanoseconds)
+        clock = self.get_clock()
+        return Session(config, self._calibration, self._outputs, self._listener, lambda: clock.now().nanoseconds)
+
+    def _prepare_for(self, config: Config) -> None:
+        shapes = ("boxes_3d",) if self._sensors else ("boxes", "boxes_3d")
+        warm_up_online(config, self._calibration.rig_to_warm_up(), shapes)
+        if config.fixed_frame or self._sensors:
+            importlib.import_module("scipy.optimize")  # or else the first time step of two sensors would wait for it
+        self._listener.listen(bool(config.fixed_frame))
 
     def _restart(self, config: Config) -> None:
         session = self._new_session(config)
@@ -70,18 +86,27 @@ class TrackerNode(Node):
 
     def _subscribe(self) -> list[Input]:
         """Detections come last, so whoever sees their subscription may send everything."""
-        cameras, settings = self._calibration.cameras, self._settings
+        cameras, settings = self._sensors or self._calibration.cameras, self._settings
         for camera in cameras:
-            self._inbox.add(topics.topic_of(camera, topics.INFO_TOPIC), CAMERA_INFO, camera, self._on_camera_info)
+            if not self._sensors:
+                self._inbox.add(topics.topic_of(camera, topics.INFO_TOPIC), CAMERA_INFO, camera, self._on_camera_info)
             for names, kind in ((settings.categorical_cues, DETECTIONS_2D), (settings.vector_cues, IMAGE)):
                 for name in names:
                     self._inbox.add(topics.cue_topic(camera, name), kind, camera, self._on_cue, name)
         self._find_images()
-        wanted = [(camera, DETECTIONS_2D) for camera in cameras] + [(None, DETECTIONS_3D)] * (cameras == [None])
+        kinds = self._lone_kinds() if cameras == [None] else [DETECTIONS_3D if self._sensors else DETECTIONS_2D]
         return [
             self._inbox.add(topics.topic_of(camera, topics.INPUT_OF_KIND[kind]), kind, camera, self._on_detections)
-            for camera, kind in wanted
+            for camera in cameras
+            for kind in kinds
         ]
+
+    def _lone_kinds(self) -> list[str]:
+        """A topic has one type, so an input gives up its name to the other if that is remapped to it."""
+        names = topics.INPUT_OF_KIND
+        resolved = {kind: self.resolve_topic_name(name) for kind, name in names.items()}
+        remapped = [kind for kind in names if resolved[kind] != self.resolve_topic_name(names[kind], only_expand=True)]
+        return remapped if len(set(resolved.values())) == 1 else list(names)
 
     def _find_images(self) -> None:
         """One name cannot be subscribed to with two types, so wait to see which is published."""
@@ -89,10 +114,12 @@ class TrackerNode(Node):
             return
         for camera in list(self._without_image):
             topic = topics.topic_of(camera, topics.IMAGE_TOPIC)
-            kinds = {publisher.topic_type for publisher in self.get_publishers_info_by_topic(topic)}
+            kinds = self._graph.types_on(topic)
             if kind := next((kind for kind in topics.IMAGE_KINDS if kind in kinds), None):
                 self._inbox.add(topic, kind, camera, self._on_image, COLOR_CUE, is_image=True)
                 self._without_image.remove(camera)
+            elif kinds:
+                self._graph.warn_once(topic, wrong_type(min(kinds), topics.IMAGE_KINDS))
 
     def _on_detections(self, source: Input, stamp: int, data: bytes) -> None:
         self._session.on_detections(source, stamp, data)
@@ -123,29 +150,49 @@ class TrackerNode(Node):
             checked = {name: TRACKER_SETTINGS[name].checked(name, value) for name, value in changed.items()}
             config = self._session.config.replace(**checked)
             if config != self._session.config or sets_max_gap(config) != sets_max_gap(self._session.config):
-                warm_up(config, rig=self._calibration.rig_to_warm_up())
+                self._prepare_for(config)
                 self._restart(config)
                 self.get_logger().info(f"{', '.join(changed)} changed, so the tracker is reset")
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
-    def _draw(self) -> None:
+    def _serve_scans(self) -> None:
+        self._session.serve_scans()
+
+    def _tick(self) -> None:
+        self._serve_scans()
         self._outputs.markers.draw(self._session.tracker)
 
     def _look_around(self) -> None:
         self._find_images()
         watched = self._detectors
-        if self._calibration.cameras == [None]:  # of `detections` and `detections_3d`, one is used
+        if (
+            self._calibration.cameras == [None] and not self._sensors
+        ):  # of `detections` and `detections_3d`, one is used
             watched = [max(watched, key=lambda source: (source.health.received > 0) * source.health.last_heard)]
         for source in watched:
             source.health.check_silence(self._settings.silence_timeout)
         if all(source.health.silent for source in watched):
             self._session.flush()
-        inputs = (source for source in self._inbox.inputs if source.health.received or source.cue or source in watched)
-        report = DiagnosticArray(status=[source.health.status(self.get_name()) for source in inputs])
+            self._outputs.markers.clear()
+        is_served = all(source.health.received and not source.health.silent for source in watched)
+        unused = [source for source in self._detectors if source not in watched and is_served]
+        mistyped = [source for source in self._inbox.inputs if source not in unused and self._graph.is_mistyped(source)]
+        self._session.scans.report_waits()
+        self._graph.check_frame(self._session.scans.placer)
+        inputs = (each for each in self._inbox.inputs if each.health.received or each.cue or each in watched + mistyped)
+        healths = [source.health for source in inputs] + self._listener.healths
+        report = DiagnosticArray(status=[health.status(self.get_name()) for health in healths])
         report.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(report)
+
+
+def _sensors_of(settings: NodeSettings) -> list[str | None]:
+    topics.check_tokens(settings.sensors, "sensors")
+    if settings.sensors and (settings.cameras or settings.rig_file):
+        raise InputError("one node tracks 3D sensors or cameras, not both; leave out sensors, or cameras and rig_file")
+    return list(settings.sensors)
 
 
 def _serve(process: Process) -> None:

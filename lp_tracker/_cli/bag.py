@@ -32,7 +32,7 @@ _CUE_DELAY = Setting(0.0, "Record cues this long after their detections, as a sl
 @click.option("--no-cues", is_flag=True, help="Leave out the cues that come with the detections.")
 @click.option("--cue-delay", metavar="SECONDS", default="0", help=_CUE_DELAY.help)
 def command(source: Path, output: Path, storage: str, color: bool, no_cues: bool, cue_delay: str, **flags: Any) -> None:
-    """Write a sequence, a detection or points file, or a rig as a ROS 2 bag, to replay through the node."""
+    """Write a sequence, a file of boxes, points or 3D boxes, or a rig as a ROS 2 bag, to replay through the node."""
     delay = _CUE_DELAY.checked("--cue-delay", cue_delay)
     config = config_from(None, (), {**flags, "color": color, "use_cues": not no_cues})
     check_is_new(output)

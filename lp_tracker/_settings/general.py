@@ -38,6 +38,9 @@ class GeneralSettings:
     fixed_frame: str = setting(
         "", "In bags and the node, the frame in which 3D detections are tracked; empty keeps their own."
     )
+    transform_timeout: float = setting(
+        1.0, "Seconds for which 3D detections wait for their transform to `fixed_frame`.", high=60
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,14 +12,15 @@ class NodeSettings:
     """The node"""
 
     cameras: tuple[str, ...] = setting((), "Cameras, whose topics lie under `<camera>/`. By default, all of the rig's.")
+    sensors: tuple[str, ...] = setting((), "3D detectors, each on a topic `<sensor>/detections_3d` of its own.")
     rig_file: str = setting("", "The cameras' calibration: a path, or a `package://` address.")
     categorical_cues: tuple[str, ...] = setting((), "Cues that arrive on `cues/<name>` as detection arrays.")
     vector_cues: tuple[str, ...] = setting((), "Cues that arrive on `cues/<name>` as `32FC1` images.")
-    world_frame: str = setting("map", "The frame of a rig's ground, and of the markers.")
+    world_frame: str = setting("map", "The frame of a rig's ground, and of the markers of cameras.")
     queue_size: int = setting(
         100, "Messages of one topic that may wait; older ones are dropped and counted.", low=1, high=MAX_QUEUE_SIZE
     )
-    silence_timeout: float = setting(5.0, "Seconds without detections after which a camera is silent.", 0.1, 3600)
+    silence_timeout: float = setting(5.0, "Seconds without detections after which an input is silent.", 0.1, 3600)
 
 
 NODE_SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(NodeSettings)}

@@ -10,7 +10,7 @@ from file_scenes import run
 
 import lp_tracker as lp
 from lp_tracker._formats.bags import codec, read_bag_tracks
-from lp_tracker._formats.bags.messages import boxes_message, points_message
+from lp_tracker._formats.bags.messages import as_boxes_3d, boxes_3d_message, boxes_message
 
 
 def tracks_messages(camera_frames, ids):
@@ -58,7 +58,7 @@ def test_a_rigs_ground_tracks_are_the_last_answer_of_each_frame(tmp_path):
         (
             "/tracks_3d",
             s.time,
-            points_message(codec.new_header(s.stamp, ""), np.array([[s.time, 0]]), np.ones(1), "a", "1"),
+            boxes_3d_message(codec.new_header(s.stamp, ""), as_boxes_3d([[s.time, 0]]), np.ones(1), "a", "1"),
         )
         for s in left + right
     ]

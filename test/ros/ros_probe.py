@@ -138,6 +138,11 @@ class Probe:
         parameters = [Parameter(name, value=value).to_parameter_msg() for name, value in settings.items()]
         return self.call(SetParametersAtomically, "set_parameters_atomically", parameters=parameters).result
 
+    def statuses(self, topic):
+        """The topic's diagnostic messages so far, such as "ok"."""
+        reports, name = self.listen("/diagnostics", DiagnosticArray), f"lp_tracker: {self.namespace}/{topic}"
+        return [status.message for report in reports for status in report.status if status.name == name]
+
     def diagnosed(self, topic, key, least=1):
         """The topic's diagnostics, once `key` has reached `least`."""
         reports, name = self.listen("/diagnostics", DiagnosticArray), f"lp_tracker: {self.namespace}/{topic}"

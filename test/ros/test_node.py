@@ -9,7 +9,7 @@ from bag_scenes import CameraFrame, assert_steady, walker, walking
 import lp_tracker as lp
 from lp_tracker._formats.bags import codec
 from lp_tracker._formats.bags.cues import vectors_message
-from lp_tracker._formats.bags.messages import points_message
+from lp_tracker._formats.bags.messages import boxes_3d_message
 from lp_tracker._settings.config import SETTINGS
 from lp_tracker._settings.node import NODE_SETTINGS
 
@@ -233,9 +233,9 @@ def test_3d_detections_give_tracks_with_covariance_height_and_size(start):
     probe = start(lag=0.2)
     settled = probe.listen("tracks_3d_settled", Detection3DArray)
     for frame in range(1, 31):
-        points, bodies = np.array([[frame / 25, 0], [5, 5]]), np.array([[0.9, 0.5, 0.4, 1.8]] * 2)
+        boxes = np.array([[x, y, 0.9, 0.5, 0.4, 1.8, 0] for x, y in ((frame / 25, 0), (5, 5))])
         header = codec.new_header(frame * 40_000_000, "odom")
-        message = points_message(header, points, np.ones(2), ["person"] * 2, bodies=bodies)
+        message = boxes_3d_message(header, boxes, np.ones(2), ["person"] * 2)
         reply = probe.ask(message, "detections_3d", "tracks_3d", Detection3DArray)
     first, second = reply.detections
     assert (first.id, second.id, reply.header.frame_id) == ("1", "2", "odom")

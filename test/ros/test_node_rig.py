@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 pytest.importorskip("rclpy", reason="needs ROS 2; .ci/ros runs these tests on a machine without it")
 
-from sensor_msgs.msg import CameraInfo
+from sensor_msgs.msg import CameraInfo, MultiDOFJointState
 from vision_msgs.msg import Detection3DArray
 from visualization_msgs.msg import MarkerArray
 
@@ -59,17 +59,21 @@ def test_ids_agree_across_cameras_and_a_silent_one_stalls_nothing(start, rig_fil
     path = rig_file(image_size=[1280, 720], intrinsics=INTRINSICS.tolist())
     probe = start(rig_file=path, categorical_cues=["number"], silence_timeout=1, lag=0.2, world_frame="court")
     ground, markers = probe.listen("tracks_3d", Detection3DArray), probe.listen("markers", MarkerArray)
-    settled = probe.listen("south/tracks_settled")
+    settled, velocities = probe.listen("south/tracks_settled"), probe.listen("velocities", MultiDOFJointState)
     ids = play(probe, range(1, 31))
     assert ids["south"] == ids["east"] and sorted(ids["east"]) == [1, 2]
-    probe.wait(lambda: len(ground) == 60 and len(settled) > 20)
+    probe.wait(lambda: len(ground) == len(velocities) == 60 and len(settled) > 20)
     found = {int(detection.id): detection.results[0].pose for detection in ground[-1].detections}
     for identity, position in zip(ids["east"], positions(30 / 25), strict=True):
         np.testing.assert_allclose(
             [found[identity].pose.position.x, found[identity].pose.position.y], position, atol=0.3
         )
-        assert found[identity].covariance[0] > 0 < found[identity].covariance[7]
-    assert ground[-1].header.frame_id == "court"
+        assert (found[identity].covariance[:8:7] < 1).all() and (found[identity].covariance[::7] > 0).all()
+    assert ground[-1].header.frame_id == velocities[-1].header.frame_id == "court"
+    moving = {
+        int(name): twist.linear for name, twist in zip(velocities[-1].joint_names, velocities[-1].twist, strict=True)
+    }
+    np.testing.assert_allclose([(moving[i].x, moving[i].y) for i in ids["east"]], [(0.5, 0), (0, -0.3)], atol=0.15)
 
     silences = probe.diagnosed("east/detections", "received", 30)["silences"]
     for frame in range(31, 81):

@@ -19,6 +19,7 @@ PUBLISHED = {
     "tracks_settled": BOXES,
     "tracks_3d": POINTS,
     "tracks_3d_settled": POINTS,
+    "velocities": "sensor_msgs/msg/MultiDOFJointState",
     "markers": "visualization_msgs/msg/MarkerArray",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
 }

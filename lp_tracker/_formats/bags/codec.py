@@ -5,6 +5,7 @@ import struct
 from typing import Any, TypeAlias
 
 from lp_tracker._base.errors import InputError
+from lp_tracker._data.transforms import frame_name
 from lp_tracker._formats.bags.definitions import VISION_MSGS
 
 Message: TypeAlias = Any  # a generated class with the fields of its definition
@@ -14,6 +15,8 @@ DETECTIONS_3D = "vision_msgs/msg/Detection3DArray"
 IMAGE = "sensor_msgs/msg/Image"
 COMPRESSED_IMAGE = "sensor_msgs/msg/CompressedImage"
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+TRANSFORMS = "tf2_msgs/msg/TFMessage"
+VELOCITIES = "sensor_msgs/msg/MultiDOFJointState"
 NANOSECONDS = 10**9  # in a second
 
 
@@ -50,6 +53,14 @@ def stamp_of(data: bytes) -> int:
         return 0
     seconds, nanoseconds = struct.unpack_from("<iI" if data[1] else ">iI", data, 4)
     return seconds * NANOSECONDS + nanoseconds
+
+
+def frame_id_of(data: bytes) -> str:
+    """The frame in that header; empty if there is none."""
+    if len(data) < 16:
+        return ""
+    (length,) = struct.unpack_from("<I" if data[1] else ">I", data, 12)
+    return frame_name(data[16 : 15 + length].decode(errors="replace"))
 
 
 def new_header(stamp: int, frame_id: str) -> Message:

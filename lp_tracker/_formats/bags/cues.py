@@ -6,10 +6,11 @@ from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_CUE_WIDTH
 from lp_tracker._cues.color import color_cue
-from lp_tracker._data.readings import Cue, Readings
+from lp_tracker._data.readings import Cue, Readings, has_reading
 from lp_tracker._formats.bags.codec import DETECTIONS_2D, Message, classes
 from lp_tracker._formats.bags.images import bgr_of, pixels_of
 from lp_tracker._formats.bags.messages import sighting_of
+from lp_tracker._formats.joined_cues import width_of
 from lp_tracker._settings.config import Config
 
 OVERHANG = 0.1  # share of a detection's size by which a reading's box may stick out of it
@@ -35,13 +36,15 @@ def color_of(message: Message, boxes: FloatArray, config: Config) -> FloatArray:
 
 
 def merged_cue(earlier: Cue | None, later: Cue) -> Cue:
-    """A reader may send a frame's readings in several messages."""
-    if not isinstance(earlier, Readings) or not isinstance(later, Readings):
+    """A frame's readings may come in several messages, or from several sensors."""
+    if earlier is None or width_of(earlier) != width_of(later):
         return later
-    read = np.not_equal(later.values, np.array(None))
-    return Readings(
-        np.where(read, later.values, earlier.values), np.where(read, later.confidences, earlier.confidences)
-    )
+    read = has_reading(later)
+    if isinstance(earlier, Readings) and isinstance(later, Readings):
+        return Readings(
+            np.where(read, later.values, earlier.values), np.where(read, later.confidences, earlier.confidences)
+        )
+    return np.where(read[:, None], np.asarray(later), np.asarray(earlier))
 
 
 def vectors_message(header: Message, vectors: FloatArray) -> Message:

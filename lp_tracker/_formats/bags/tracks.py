@@ -8,12 +8,14 @@ import numpy as np
 
 from lp_tracker._base.errors import InputError, log
 from lp_tracker._data.results import Tracks, join_tracks
+from lp_tracker._data.shapes import as_fields
+from lp_tracker._formats.bags.bodies import LEVELLED, UNMOVED, is_optical
 from lp_tracker._formats.bags.codec import DETECTIONS_2D, DETECTIONS_3D, NANOSECONDS, decode, stamp_of
 from lp_tracker._formats.bags.messages import sighting_of
 from lp_tracker._formats.bags.storage import Bag, Record
 from lp_tracker._formats.bags.topics import OUTPUT_OF_KIND, detection_topics, last_token, listing, named_topic
 from lp_tracker._geometry.box import Box
-from lp_tracker._geometry.point import Point
+from lp_tracker._geometry.box_3d import Box3D
 
 
 def read_bag_tracks(path: str | Path, topic: str | None = None) -> Tracks:
@@ -26,7 +28,7 @@ def read_bag_tracks(path: str | Path, topic: str | None = None) -> Tracks:
         log.warning("%s: %s: %d messages answer no recorded detections, and are left out", bag.path, topic, unmatched)
     last_of_frame = {frame: record for frame, record in zip(frames, records, strict=True) if frame is not None}
     names: dict[str, int] = {}
-    parts = [(Box if kind == DETECTIONS_2D else Point).no_tracks()]
+    parts = [(Box if kind == DETECTIONS_2D else Box3D).no_tracks()]
     for frame, record in sorted(last_of_frame.items()):
         try:
             parts.append(_tracks_of(record, kind, frame, names))
@@ -55,8 +57,8 @@ def _tracks_of(record: Record, kind: str, frame: int, names: dict[str, int]) -> 
     ids = np.array([names.setdefault(d.id, len(names) + 1) if d.id else -1 for d in message.detections], np.int64)
     times, frames = np.full(len(ids), stamp_of(record.data) / NANOSECONDS), np.full(len(ids), frame)
     unknown = np.full((len(ids), 2), np.nan)
-    boxes = seen.boxes if seen.points is None else None
-    tracks = Tracks(times, frames, ids, seen.scores, np.full(len(ids), -1), unknown, unknown, boxes, seen.points)
+    rows = seen.boxes if seen.bodies is None else seen.bodies.upright(LEVELLED if is_optical(seen.frame) else UNMOVED)
+    tracks = Tracks(times, frames, ids, seen.scores, np.full(len(ids), -1), unknown, unknown, **as_fields(rows))
     tracks = tracks[ids > 0]
     if len(set(tracks.ids)) < len(tracks):
         raise InputError("an id appears twice")

@@ -26,7 +26,7 @@ from lp_tracker._formats.bags.codec import (
 )
 from lp_tracker._formats.bags.cues import vectors_message
 from lp_tracker._formats.bags.images import size_message
-from lp_tracker._formats.bags.messages import boxes_message, points_message
+from lp_tracker._formats.bags.messages import as_boxes_3d, boxes_3d_message, boxes_message
 from lp_tracker._formats.bags.storage import STORAGE_OF_SUFFIX, Record, new_bag
 from lp_tracker._formats.rig_file import RIG_FILE, RigFile
 
@@ -128,7 +128,8 @@ def _records(topic: str, messages: Iterator[tuple[int, Message | None]], delay: 
 def _detections_message(header: Message, frame: Detections) -> Message:
     labels = [""] * len(frame) if frame.classes is None else [label or "" for label in frame.classes]
     if frame.points is not None:
-        return points_message(header, frame.points, frame.scores, labels)
+        boxes = as_boxes_3d(frame.points) if frame.boxes_3d is None else frame.boxes_3d
+        return boxes_3d_message(header, boxes, frame.scores, labels)
     assert frame.boxes is not None
     return boxes_message(header, frame.boxes, frame.scores, labels)
 
