@@ -9,6 +9,6 @@ INPUTS = ("detections", "detections_3d", "image", "camera_info")
 
 def generate_launch_description():
     return described(
-        lambda arguments: [tracker(arguments, {}, [(name, arguments[name]) for name in INPUTS])],
+        lambda arguments: [tracker(arguments, {}, INPUTS)],
         *(DeclareLaunchArgument(name, default_value=name, description=f"The topic of {name}.") for name in INPUTS),
     )

@@ -11,5 +11,5 @@ def generate_launch_description():
     has_rviz = "true" if shutil.which("rviz2") else "false"
     return described(
         lambda arguments: [tracker(arguments, {"categorical_cues": ["number"]}), player(arguments, {"loop": True})],
-        DeclareLaunchArgument("rviz", default_value=has_rviz, choices=["true", "false"]),
+        DeclareLaunchArgument("rviz", default_value=has_rviz, description="true or false."),
     )

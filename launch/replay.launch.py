@@ -3,21 +3,26 @@
 from launch.actions import DeclareLaunchArgument
 
 from lp_tracker_ros._launch_actions import described, player, tracker
-from lp_tracker_ros._launching import bag_parameters
+from lp_tracker_ros._launch_arguments import required
 
 
 def nodes(arguments):
+    from lp_tracker_ros._launching import bag_parameters  # here, a missing dependency cannot stop an includer
+
+    bag, output = required(arguments, "bag"), required(arguments, "output")
     return [
-        tracker(arguments, bag_parameters(arguments["bag"], arguments["topic"])),
-        player(arguments, {name: arguments[name] for name in ("bag", "topic", "output", "rate")}),
+        tracker(arguments, bag_parameters(bag, arguments["topic"])),
+        player(arguments, {"bag": bag, "output": output, "topic": arguments["topic"], "rate": arguments["rate"]}),
     ]
 
 
 def generate_launch_description():
     return described(
         nodes,
-        DeclareLaunchArgument("bag", description="The bag to play. Its cameras and cues are found."),
-        DeclareLaunchArgument("output", description="The new bag for the tracks."),
+        DeclareLaunchArgument(
+            "bag", default_value="", description="Required: the bag to play. Its cameras and cues are found."
+        ),
+        DeclareLaunchArgument("output", default_value="", description="Required: the new bag for the tracks."),
         DeclareLaunchArgument("topic", default_value="", description="The detection topic, if there are several."),
         DeclareLaunchArgument("rate", default_value="1", description="Times real time; 0 is as fast as possible."),
     )
