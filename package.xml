@@ -23,7 +23,8 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <exec_depend>python3-click</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
+  <!-- On Ubuntu 24.04 numba comes from pip, for which rosdep has no key: see docs/ros-setup.md. -->
+  <exec_depend condition="$ROS_DISTRO != jazzy and $ROS_DISTRO != kilted">python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>

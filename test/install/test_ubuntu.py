@@ -1,0 +1,39 @@
+"""The install commands of docs/ros-setup.md, as they stand on the page. .ci/install runs these."""
+
+import re
+
+import pytest
+from ubuntu import RELEASES, ROOT, Ubuntu
+
+BLOCKS = re.findall(r"^```bash\n(.*?)^```", (ROOT / "docs/ros-setup.md").read_text(), re.DOTALL | re.MULTILINE)
+WITH_COLCON, WITH_PIP = BLOCKS[0].partition("ros2 launch")[0], BLOCKS[1]
+ROSDEP = next(line for line in WITH_COLCON.splitlines() if line.startswith("rosdep"))
+SCORE = "echo 1,1,0,0,30,60,1 >gt.txt; lp-tracker eval gt.txt gt.txt --json"
+
+
+@pytest.fixture(scope="module", params=RELEASES)
+def ubuntu(request, tmp_path_factory):
+    return Ubuntu(request.param, tmp_path_factory.mktemp("ubuntu"))
+
+
+def assert_kept(ubuntu, pins, python="python3"):
+    assert set(pins.split()) <= set(ubuntu.run(f"{python} -m pip freeze").split())
+
+
+def test_the_library_installs_with_pip_and_keeps_numpy(ubuntu):
+    """In an environment that sees the system's packages, so that the next test finds them as they were."""
+    ubuntu.run("python3 -m venv --system-site-packages --without-pip .venv && cp -r src/lp_tracker .clone")
+    ubuntu.run(f"source .venv/bin/activate; cd .clone; {WITH_PIP}")
+    assert_kept(ubuntu, ubuntu.release.kept, ".venv/bin/python")
+    ubuntu.run(".venv/bin/python -c 'from lp_tracker import track; import cv2, motmetrics'")
+
+
+def test_the_package_installs_with_rosdep_and_colcon_and_keeps_numpy(ubuntu):
+    if ubuntu.release.ros != "humble":
+        assert "PIP_BREAK_SYSTEM_PACKAGES" in ubuntu.run(ROSDEP, fails=True)
+        assert "externally-managed-environment" in ubuntu.run("python3 -m pip install motmetrics", fails=True)
+    assert '"IDF1": 100' in ubuntu.run(WITH_COLCON + SCORE)
+    assert_kept(ubuntu, ubuntu.release.kept)
+    ubuntu.run("python3 -c 'import numba, cv2, rosbags.highlevel'")
+    if ubuntu.release.ros != "humble":  # .ci/oldest compiles the kernels with Humble's versions
+        ubuntu.run("source install/setup.bash; lp-tracker demo -o demo; test -s demo/demo.png")
