@@ -9,8 +9,8 @@ from lp_tracker._base.arrays import FloatArray
 from lp_tracker._formats.text import PathLike, error_at, shown
 
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.IGNORECASE)
-_GROUPED = re.compile(r"[-+]?\d{1,3}([ \xa0\u202f'’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_THOUSANDS_OR_DECIMALS = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ".,"}
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([ \xa0\u202f'’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_THOUSANDS_OR_DECIMALS = {mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ".,"}
 
 
 def is_number(text: str) -> bool:

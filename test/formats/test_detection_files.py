@@ -228,3 +228,10 @@ def test_a_path_that_is_no_input_is_named(tmp_path):
         read(tmp_path / "suite")
     with pytest.raises(InputError, match="expected the path"):
         read(None)
+
+
+@pytest.mark.parametrize("odd", ["", "−1.5"], ids=["empty", "minus sign"])
+@pytest.mark.parametrize("mark", ".,")
+def test_three_decimals_of_a_zero_are_never_thousands(tmp_path, odd, mark):
+    text = f"frame;x;y\n1;0.029;1\n2;-0.002;1\n3;{odd};1\n".replace(".", mark)
+    assert read(write(tmp_path / "a.csv", text)).points[:2, 0].tolist() == [0.029, -0.002]
