@@ -2,7 +2,7 @@
 
 from launch.actions import DeclareLaunchArgument
 
-from lp_tracker_ros._launch_actions import described, player, tracker
+from lp_tracker_ros._launch_actions import described, fixed_frame, player, tracker
 from lp_tracker_ros._launch_arguments import required
 
 
@@ -10,10 +10,9 @@ def nodes(arguments):
     from lp_tracker_ros._launching import bag_parameters  # here, a missing dependency cannot stop an includer
 
     bag, output = required(arguments, "bag"), required(arguments, "output")
-    return [
-        tracker(arguments, bag_parameters(bag, arguments["topic"])),
-        player(arguments, {"bag": bag, "output": output, "topic": arguments["topic"], "rate": arguments["rate"]}),
-    ]
+    topic, frame = arguments["topic"], fixed_frame(arguments)  # these decide which of the bag's topics are played
+    played = {"bag": bag, "output": output, "topic": topic, "fixed_frame": frame, "rate": arguments["rate"]}
+    return [tracker(arguments, bag_parameters(bag, topic, frame)), player(arguments, played)]
 
 
 def generate_launch_description():

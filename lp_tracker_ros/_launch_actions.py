@@ -35,6 +35,7 @@ from lp_tracker_ros._launch_arguments import (
     parameter_file,
     parameter_text,
     remappings,
+    text_in_file,
     tracker_overrides,
 )
 
@@ -80,19 +81,24 @@ def player(arguments: Arguments, parameters: Mapping[str, Any]) -> Node:
     return _node("replay_node", arguments, [], parameters, ())
 
 
+def fixed_frame(arguments: Arguments) -> str:
+    """The one that the tracker will have."""
+    file = parameter_file(arguments["params"], _config_folder())
+    return arguments["fixed_frame"] or text_in_file(file, _full_name("tracker_node", arguments), "fixed_frame")
+
+
 def _node(
     executable: str, arguments: Arguments, files: list[Path], parameters: Mapping[str, Any], topics: tuple[str, ...]
 ) -> Node:
-    namespace = _namespace(arguments)
     if parameters:
         handle, path = tempfile.mkstemp(".yaml", f"{executable}_", launch_config.log_dir)
         with os.fdopen(handle, "w") as file:
-            file.write(parameter_text(parameters, f"{namespace.rstrip('/')}/{NODE_NAMES[executable]}"))
+            file.write(parameter_text(parameters, _full_name(executable, arguments)))
         files = [*files, Path(path)]
     return Node(
         package=PACKAGE,
         executable=executable,
-        namespace=namespace,
+        namespace=_namespace(arguments),
         parameters=files,
         remappings=remappings(arguments, topics),
         output="screen",
@@ -145,6 +151,10 @@ def _runs_alone(context: LaunchContext) -> bool:
 
 def _namespace(arguments: Arguments) -> str:
     return full_namespace(arguments["namespace"], arguments.get("ros_namespace", ""))
+
+
+def _full_name(executable: str, arguments: Arguments) -> str:
+    return f"{_namespace(arguments).rstrip('/')}/{NODE_NAMES[executable]}"
 
 
 def _config_folder() -> Path:

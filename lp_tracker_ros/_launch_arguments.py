@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,19 @@ def parameter_file(name: str, config_folder: Path) -> Path:
         if path.is_file():
             return path.resolve()
     raise InputError(f"params: {name} is neither a file nor the name of one in {config_folder}")
+
+
+def text_in_file(file: Path, full_name: str, parameter: str) -> str:
+    """The text that a parameter file gives the node `full_name`, or none."""
+
+    def values(section: Any, name: str) -> Iterator[str]:
+        for key, entries in section.items() if isinstance(section, dict) else ():
+            if key != "ros__parameters":
+                yield from values(entries, f"{name}/{key.strip('/')}")
+            elif parameter in entries and fnmatchcase(full_name, name.replace("/**", "*")):
+                yield str(entries[parameter])
+
+    return ["", *values(yaml.load(file.read_text(), yaml.BaseLoader), "")][-1]
 
 
 def parameter_text(parameters: Mapping[str, Any], full_name: str) -> str:

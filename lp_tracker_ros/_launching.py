@@ -16,13 +16,15 @@ def rig_parameters(path: str) -> dict[str, Any]:
     return {"rig_file": str(rig.path), "cameras": list(rig.cameras)}
 
 
-def bag_parameters(path: str, topic: str = "") -> dict[str, Any]:
-    """The node's parameters for a bag's cameras and cues. Empty lists are left out, since ROS cannot type them."""
+def bag_parameters(path: str, topic: str = "", fixed_frame: str = "") -> dict[str, Any]:
+    """The node's parameters for a bag's cameras, sensors and cues. Empty lists are left out: ROS cannot type them."""
     bag = Bag(Path(path).expanduser())
-    layout = topics.find_layout(bag, topic or None)
+    layout = topics.find_layout(bag, topic or None, fixed_frame)
     parameters = {} if layout.rig is None else rig_parameters(str(layout.rig.path))
     if layout.rig is not None:
         parameters["cameras"] = list(layout.sources)
+    elif None not in layout.sources:
+        parameters["sensors"] = list(layout.sources)
     cues = {name: bag.kinds[cue] for source in layout.sources.values() for name, cue in source.cues.items()}
     for name, kind in sorted(cues.items()):
         parameters.setdefault("vector_cues" if kind == IMAGE else "categorical_cues", []).append(name)

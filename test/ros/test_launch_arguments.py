@@ -5,11 +5,14 @@ import sys
 from pathlib import Path
 
 import pytest
+import robot_scenes
+from bag_scenes import record
 
 rclpy = pytest.importorskip("rclpy", reason="needs ROS 2; .ci/ros runs these tests on a machine without it")
 
 from lp_tracker import InputError  # noqa: E402
 from lp_tracker_ros import _launch_arguments as arguments  # noqa: E402
+from lp_tracker_ros._launching import bag_parameters  # noqa: E402
 
 ROOT = Path(__file__).parents[2]
 NAMES = ["N", "S", "y", "on", "1", "1e3", "null", "~", "010", "0x1F", ".inf", "nan", "True", "[a]", "a: b", "#1"]
@@ -49,6 +52,31 @@ def test_an_argument_overrules_any_section_of_the_parameter_file(node_with, tmp_
     own.write_text(arguments.parameter_text({"fixed_frame": "odom"}, "/robot/lp_tracker"))
     node = node_with("--params-file", users, "--params-file", own)
     assert [node.get_parameter(name).value for name in ("fixed_frame", "lag")] == ["odom", 2.0]
+
+
+@pytest.mark.parametrize(
+    ("section", "frame"),
+    [
+        ("/**: {ros__parameters: {fixed_frame: odom}}", "odom"),
+        ("/**: {ros__parameters: {lag: 1.0}}", ""),
+        ("/robot/lp_tracker: {ros__parameters: {fixed_frame: '1'}}", "1"),
+        ("robot: {lp_tracker: {ros__parameters: {fixed_frame: odom}}}", "odom"),
+        ("/**/lp_tracker: {ros__parameters: {fixed_frame: odom}}", "odom"),
+        ("/robot/planner: {ros__parameters: {fixed_frame: odom}}", ""),
+        ("lp_tracker: {ros__parameters: {fixed_frame: odom}}", ""),
+    ],
+)
+def test_the_replay_finds_the_fixed_frame_that_the_tracker_is_given(node_with, tmp_path, section, frame):
+    (file := tmp_path / "users.yaml").write_text(section)
+    assert arguments.text_in_file(file, "/robot/lp_tracker", "fixed_frame") == frame
+    assert (node_with("--params-file", file).get_parameter_or("fixed_frame").value or "") == frame
+
+
+def test_with_a_fixed_frame_a_bags_3d_topics_are_sensors(tmp_path):
+    sensors = robot_scenes.Sensor(topic="/N/detections_3d"), robot_scenes.Sensor(topic="/oak/out")
+    bag = str(record(tmp_path / "bag", robot_scenes.two_sensors(*sensors, 1)))
+    assert bag_parameters(bag, fixed_frame="base_link") == {"sensors": ["N", "oak_out"]}
+    assert bag_parameters(bag, "/oak/out", "base_link") == {}
 
 
 def test_every_usual_spelling_of_use_sim_time_and_what_an_empty_argument_leaves():

@@ -13,10 +13,12 @@ import time
 from pathlib import Path
 
 import pytest
+import robot_scenes
 import yaml
 from bag_scenes import messages_of, record, walking
 
 from lp_tracker._formats.bags import read_bag_tracks
+from lp_tracker._formats.bags.storage import Bag
 
 pytest.importorskip("ros2launch", reason="needs ros2 launch, which comes with ROS 2 and not from pip")
 
@@ -253,6 +255,17 @@ def test_the_replay_records_tracks_and_stops_with_its_viewer(launch, viewer, tmp
         assert process.wait(START_TIMEOUT) == 0 and log.read_text().count("finished cleanly") == 3
     tracks = read_bag_tracks(tmp_path / "tracks")
     assert tracks.ids[tracks.frames == 50].tolist() == [1, 2, 3]
+
+
+def test_the_replay_of_two_sensors_takes_its_fixed_frame_from_the_parameter_file(launch, tmp_path):
+    sensors = robot_scenes.Sensor(topic="/N/detections_3d"), robot_scenes.Sensor(topic="/oak/out")
+    record(tmp_path / "bag", robot_scenes.two_sensors(*sensors, 4))
+    (tmp_path / "robot.yaml").write_text("lp_tracker: {ros__parameters: {fixed_frame: base_link}}")
+    given = {"bag": "bag", "output": "tracks", "params": "robot.yaml", "remap": "/tf:=own /tf_static:=own_static"}
+    with launch("replay", rate=0, **given) as (process, log):
+        assert process.wait(START_TIMEOUT) == 0
+    assert "ready on /N/detections_3d, /oak_out/detections_3d" in log.read_text()
+    assert Bag(tmp_path / "tracks").counts["/tracks_3d"] == 80 and len(read_bag_tracks(tmp_path / "tracks").ids)
 
 
 def test_the_demo_shows_players_with_their_numbers(launch):
