@@ -152,8 +152,8 @@ class Session:
                 source.health.problem("rejected", str(error))
                 continue
             self._latest = self._latest if step.dropped else step
-            self._outputs.learn(step, seen, self.tracker)
             self._conclude(source, step, seen)
+            self._outputs.learn(step, seen, self.tracker)  # after the settled frames, which are older
 
     def _tracks_at(self, seconds: float) -> Tracks:
         """A message that completes no time step is answered with the last one's tracks, moved to its own time."""

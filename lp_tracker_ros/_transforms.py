@@ -1,6 +1,5 @@
-"""The node's ear on `/tf` and `/tf_static`."""
+"""The node's subscriptions to `/tf` and `/tf_static`."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -14,9 +13,11 @@ from lp_tracker._formats.bags.transforms import STATIC, TIMED, add_transforms, c
 from lp_tracker_ros._health import Health
 from lp_tracker_ros._wire import subscribe, take_waiting
 
+POLL_PERIOD = 0.01  # seconds between looks for a transform that detections wait for
 
-class _WhileWanted(ReentrantCallbackGroup):
-    """Its subscriptions wake the executor only while `wanted` says so."""
+
+class WhileWanted(ReentrantCallbackGroup):
+    """Its members wake the executor only while `wanted` says so."""
 
     def __init__(self, wanted: Callable[[], bool]) -> None:
         super().__init__()
@@ -27,12 +28,11 @@ class _WhileWanted(ReentrantCallbackGroup):
 
 
 class TransformListener:
-    """A turn of the executor costs far more than a transform. So transforms gather in the middleware until `take`,
-    and wake the node, through `on_heard`, only while detections wait for one."""
+    """A turn of the executor costs far more than a transform, so transforms gather in the middleware until `take`."""
 
-    def __init__(self, node: Node, is_awaited: Callable[[], bool], on_heard: Callable[[], None]) -> None:
+    def __init__(self, node: Node) -> None:
         self.buffer = TransformBuffer()
-        self._node, self._on_heard, self._group = node, on_heard, _WhileWanted(is_awaited)
+        self._node, self._asleep = node, WhileWanted(lambda: False)
         self._topics: dict[bool, tuple[Subscription, Health]] = {}  # by whether it is static
 
     @property
@@ -43,28 +43,18 @@ class TransformListener:
         """Whoever publishes static transforms sends them again to a new subscription."""
         for is_static, topic in ((True, f"/{STATIC}"), (False, f"/{TIMED}")):
             if wanted and is_static not in self._topics:
-                callback = functools.partial(self._on_message, is_static)
-                subscription = subscribe(self._node, topic, TRANSFORMS, callback, latched=is_static, group=self._group)
-                self._topics[is_static] = subscription, Health(self._node.resolve_topic_name(topic), self._warn)
+                heard = subscribe(self._node, topic, TRANSFORMS, lambda _: None, latched=is_static, group=self._asleep)
+                self._topics[is_static] = heard, Health(self._node.resolve_topic_name(topic), self._warn)
             elif not wanted and is_static in self._topics:
                 self._node.destroy_subscription(self._topics.pop(is_static)[0])
                 self.buffer = TransformBuffer()
 
     def take(self) -> None:
-        for is_static, (subscription, _) in self._topics.items():
+        for is_static, (subscription, health) in self._topics.items():
             for data in take_waiting(subscription):
-                self._add(is_static, data)
+                health.heard(1)
+                for problem in add_transforms(self.buffer, data, is_static):
+                    health.problem("rejected", problem, cause=cause_of(problem.rpartition(": ")[2]))
 
     def _warn(self, text: str) -> None:
         self._node.get_logger().warning(text)
-
-    def _on_message(self, is_static: bool, data: bytes) -> None:
-        if is_static in self._topics:
-            self._add(is_static, data)
-            self._on_heard()
-
-    def _add(self, is_static: bool, data: bytes) -> None:
-        health = self._topics[is_static][1]
-        health.heard(1)
-        for problem in add_transforms(self.buffer, data, is_static):
-            health.problem("rejected", problem, cause=cause_of(problem.rpartition(": ")[2]))

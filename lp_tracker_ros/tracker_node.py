@@ -29,7 +29,7 @@ from lp_tracker_ros._outputs import Outputs
 from lp_tracker_ros._parameters import TRACKER_SETTINGS, declare
 from lp_tracker_ros._running import Process, run
 from lp_tracker_ros._session import Session
-from lp_tracker_ros._transforms import TransformListener
+from lp_tracker_ros._transforms import POLL_PERIOD, TransformListener, WhileWanted
 
 __all__ = ["main"]
 
@@ -47,7 +47,7 @@ class TrackerNode(Node):
         topics.check_tokens(self._settings.categorical_cues + self._settings.vector_cues, "cues")
         self._calibration = Calibration(self._settings)
         self._sensors = _sensors_of(self._settings)
-        self._listener = TransformListener(self, lambda: bool(self._session.scans.placer.waiting), self._serve_scans)
+        self._listener = TransformListener(self)
         typestore()
         self._prepare_for(config)
 
@@ -59,6 +59,8 @@ class TrackerNode(Node):
         steady = Clock(clock_type=ClockType.STEADY_TIME)  # these go on while simulated time stands still
         self.create_timer(DIAGNOSTICS_PERIOD, self._look_around, clock=steady)
         self.create_timer(MARKER_PERIOD, self._tick, clock=steady)
+        waiting = WhileWanted(lambda: bool(self._session.scans.placer.waiting))
+        self.create_timer(POLL_PERIOD, self._serve_scans, callback_group=waiting, clock=steady)
         self._graph = Graph(self)
         self._inbox = Inbox(self, self._settings.queue_size)
         self._without_image = list(self._sensors or self._calibration.cameras)
@@ -161,7 +163,7 @@ class TrackerNode(Node):
         self._session.serve_scans()
 
     def _tick(self) -> None:
-        self._serve_scans()
+        self._listener.take()
         self._outputs.markers.draw(self._session.tracker)
 
     def _look_around(self) -> None:
