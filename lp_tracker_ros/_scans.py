@@ -10,6 +10,7 @@ import numpy as np
 from lp_tracker import Config
 from lp_tracker._base.arrays import FloatArray
 from lp_tracker._data.readings import Cue
+from lp_tracker._formats.bags.absences import Absences
 from lp_tracker._formats.bags.bodies import pose_of
 from lp_tracker._formats.bags.codec import Message
 from lp_tracker._formats.bags.cues import merged_cue
@@ -18,6 +19,7 @@ from lp_tracker._formats.bags.placing import NO_DEPTH, Placer, Scan, scan_of
 from lp_tracker._formats.bags.transforms import cause_of
 from lp_tracker._rig.sensor_fusion import Fused, fuse
 from lp_tracker._rig.sensor_steps import SensorSteps
+from lp_tracker_ros._health import Health
 from lp_tracker_ros._inbox import Input
 from lp_tracker_ros._transforms import TransformListener
 
@@ -49,13 +51,14 @@ class Scans:
     def __init__(self, config: Config, listener: TransformListener) -> None:
         self.placer, self._listener, self._patience = Placer(config, listener.buffer), listener, config.late_tolerance
         self._waiting: dict[Scan, Passage] = {}  # for a transform
-        self._has_placed: set[Input] = set()
+        self._has_placed: dict[str, Health] = {}  # by topic
         self.start_again()
 
     def start_again(self) -> None:
         """After a jump in time. What waits for a transform goes on waiting."""
         self._steps: SensorSteps[Scan] = SensorSteps(self._patience)
         self._grouped: dict[Scan, Passage] = {}  # for the other sensors
+        self._absences = Absences()
 
     def add(self, source: Input, message: Message, sighting: Sighting, stamp: int, seconds: float) -> Passage:
         """The wait is timed by the steady clock, since simulated time may stand still."""
@@ -78,13 +81,13 @@ class Scans:
                 complaint = self.placer.complaint(scan)
                 passage.source.health.problem("no_transform", complaint, cause=cause_of(scan.failure))
             else:
-                self._has_placed.add(passage.source)
+                self._has_placed[scan.topic] = passage.source.health
             yield passage
 
     def report_waits(self) -> None:
         """A topic is not well before any of its transforms has come."""
         for scan, passage in self._waiting.items():
-            if scan.failure and passage.source not in self._has_placed:
+            if scan.failure and scan.topic not in self._has_placed:
                 passage.source.health.note(f"waiting for the transform from {scan.frame!r} to {self.placer.frame!r}")
 
     def group(self, passage: Passage) -> None:
@@ -96,6 +99,8 @@ class Scans:
 
     def complete_steps(self, everything: bool = False) -> Iterator[TimeStep]:
         for step in self._steps.release(everything):
+            for topic, warning in self._absences.begun_by(step):
+                self._has_placed[topic].problem("silences", warning, cause="absence")
             fused, pacing = fuse(step), self._grouped[step.pacing]
             cues: dict[Input, Cue] = {}
             variances = np.zeros((len(fused.scores), 6))

@@ -179,6 +179,12 @@ def test_a_sensor_that_starts_late_costs_the_other_no_frames(read):
     assert detections.last_frame >= 39
 
 
+@pytest.mark.parametrize("lidar", [Sensor(0.5), Sensor(phase=-1000)])
+def test_a_sensor_that_is_too_slow_or_on_another_clock_is_named(read, caplog, lidar):
+    read(scenes.two_sensors(lidar, seconds=6), fixed_frame="base_link")
+    assert "/detections_3d: the sensor 'lidar' sends nothing for over 1.1 s" in caplog.text
+
+
 def test_what_needs_a_fixed_frame_says_so(read, caplog):
     with pytest.raises(lp.InputError, match=r"two frames, 'lidar' and 'camera_optical'; set fixed_frame"):
         read(scenes.two_sensors(seconds=1))

@@ -14,6 +14,7 @@ from lp_tracker._formats.bags.storage import Bag
 
 pytest.importorskip("rclpy", reason="needs ROS 2; .ci/ros runs these tests on a machine without it")
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from ros_probe import START_TIMEOUT, Probe, node_command
 from sensor_msgs.msg import MultiDOFJointState
@@ -58,6 +59,7 @@ class Robot:
                 self.latch(message)
         assert self.probe.set(**{"transform_timeout": PATIENT, "lag": 0.0, **settings}).successful
         self.probe.warnings()
+        self.probe.listen("/diagnostics", DiagnosticArray).clear()
         return [each for each in messages if each[0] != "/tf_static"]
 
     def play(self, messages):
@@ -71,7 +73,7 @@ class Robot:
         return self.tracks[first:]
 
     def says(self, topic, *words):
-        self.probe.wait(lambda: all(word in (self.probe.statuses(topic) or [""])[-1] for word in words))
+        self.probe.wait(lambda: any(all(word in each for word in words) for each in self.probe.statuses(topic)))
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +95,10 @@ def turn_of(quaternion):
 
 def time_of(message):
     return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+
+
+def is_lidar(message):
+    return message.header.frame_id == "lidar"
 
 
 def found_in(answers, truth, axes=(0, 1)):
@@ -146,13 +152,20 @@ def test_an_optical_frame_is_tracked_in_depth_and_answered_in_its_own_axes(robot
 
 
 def test_markers_are_cleared_after_a_reset_and_after_silence(robot):
-    messages = robot.begin(scenes.depth_camera(scenes.depthai, 1))
-    for ending in (robot.probe.reset, lambda: None):
-        robot.markers.clear()
+    def cleared():
+        return [[marker.action for marker in each.markers] == [Marker.DELETEALL] for each in robot.markers]
+
+    def draw():
+        count = len(robot.markers)
         robot.play(messages)
-        robot.probe.wait(lambda: any(len(each.markers) > 1 for each in robot.markers))
-        ending()
-        robot.probe.wait(lambda: [each.action for each in robot.markers[-1].markers] == [Marker.DELETEALL])
+        robot.probe.wait(lambda: any(len(each.markers) > 1 for each in robot.markers[count:]))
+
+    messages = robot.begin(scenes.depth_camera(scenes.depthai, 1))
+    draw()
+    robot.markers.clear()
+    robot.probe.reset()
+    draw()  # so that no silence follows the reset
+    robot.probe.wait(lambda: sum(cleared()) >= 2 and cleared()[-1])
 
 
 def test_pixels_in_the_box_are_never_published_as_metres(robot):
@@ -175,6 +188,12 @@ def test_two_sensors_on_one_topic_give_one_id_to_what_both_see(robot, sensors):
     assert np.mean([len(each.detections) for each in answers[20:]]) > 6.8 and not robot.probe.warnings()
     robot.probe.wait(lambda: len(settled) > 50)
     assert_one_id_each(found_in(settled[5:], scenes.walkers))
+
+
+def test_a_sensor_that_falls_silent_on_a_shared_topic_is_named_and_stalls_nothing(robot):
+    messages = [each for each in scenes.two_sensors(seconds=4, misses=0) if each[1] < START + 2 or is_lidar(each[2])]
+    assert len(robot.play(robot.begin(messages, fixed_frame="base_link"))[-1].detections) == 5
+    assert any("the sensor 'camera_optical' sends nothing" in line for line in robot.probe.warnings())
 
 
 def test_two_frames_with_no_fixed_frame_are_refused(robot):

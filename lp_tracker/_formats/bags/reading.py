@@ -67,10 +67,11 @@ def read_bag(path: str | Path, config: Config, topic: str | None = None, progres
     _time_frames(frames, layout, config, problems)
     for camera, source in layout.sources.items():
         _attach_cues(bag, source, [frame for frame in frames if frame.camera == camera], config, problems)
+    parts, last_frame = _parts_of(frames, config, problems)
     for (name, problem), count in problems.items():
         log.warning("%s: %s: %s (%d of %d messages)", bag.path, name, problem, count, bag.counts[name])
     try:
-        return _joined(frames, layout, _lenses(bag, layout), config)
+        return _joined(parts, last_frame, layout, _lenses(bag, layout), config)
     except InputError as error:
         raise InputError(f"{bag.path}: {error}") from None
 
@@ -189,13 +190,20 @@ def _lenses(bag: Bag, layout: Layout) -> dict[Any, dict[str, Any]]:
     return lenses
 
 
-def _joined(frames: list[_Frame], layout: Layout, lenses: dict[Any, dict[str, Any]], config: Config) -> Detections:
+def _parts_of(frames: list[_Frame], config: Config, problems: Counter[tuple[str, str]]) -> tuple[list[_Rows], int]:
+    """With the number of the last frame."""
     last_frame, spatial = max(frame.number for frame in frames), frames[0].scan is not None
     has_sensors = len({frame.scan.sensor for frame in frames if frame.scan and not frame.scan.failure}) > 1
     frames = [frame for frame in frames if not math.isnan(frame.time)]
-    parts = list(_time_steps(frames, config) if spatial else map(_rows_of, frames))
+    parts = list(_time_steps(frames, config, problems) if spatial else map(_rows_of, frames))
     if has_sensors:
-        parts, last_frame = [part._replace(number=number) for number, part in enumerate(parts, 1)], len(parts)
+        return [part._replace(number=number) for number, part in enumerate(parts, 1)], len(parts)
+    return parts, last_frame
+
+
+def _joined(
+    parts: list[_Rows], last_frame: int, layout: Layout, lenses: dict[Any, dict[str, Any]], config: Config
+) -> Detections:
     sizes = [len(part.labels) for part in parts]
     labels = [label for part in parts for label in part.labels]
     rig = None if layout.rig is None else layout.rig.rig(supplied_by(lenses, layout.rig.cameras))
@@ -219,11 +227,11 @@ def _rows_of(frame: _Frame) -> _Rows:
     return _Rows(frame.camera, frame.number, frame.time, seen.boxes, seen.scores, seen.labels, frame.cues)
 
 
-def _time_steps(frames: list[_Frame], config: Config) -> Iterator[_Rows]:
+def _time_steps(frames: list[_Frame], config: Config, problems: Counter[tuple[str, str]]) -> Iterator[_Rows]:
     frame_of = {frame.scan: frame for frame in frames if frame.scan is not None}
     for scan, frame in frame_of.items():
         scan.time = frame.time
-    for step in steps_of(list(frame_of), config):
+    for step in steps_of(list(frame_of), config, problems):
         fused = fuse(step)
         cues: dict[str, Cue] = {}
         for scan in step.frames:

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from lp_tracker._base.errors import InputError, log
+from lp_tracker._formats.bags.absences import Absences
 from lp_tracker._formats.bags.codec import NANOSECONDS
 from lp_tracker._formats.bags.placing import NO_DEPTH, Placer, Scan
 from lp_tracker._formats.bags.storage import Bag, Record
@@ -76,12 +77,14 @@ class BagPlacer:
         self._problems[self._complaints.setdefault(key, (topic, text))] += 1
 
 
-def steps_of(scans: list[Scan], config: Config) -> Iterator[SensorStep[Scan]]:
+def steps_of(scans: list[Scan], config: Config, problems: Counter[tuple[str, str]]) -> list[SensorStep[Scan]]:
     """Of scans with times. In a recording none need be late, since they can be sorted."""
     steps: SensorSteps[Scan] = SensorSteps(config.late_tolerance)
-    scans = sorted(scans, key=lambda scan: scan.time)
+    scans, released, absences = sorted(scans, key=lambda scan: scan.time), [], Absences()
     for scan in scans:
         steps.add(scan)
         if scan.time > scans[0].time + FIRST_WAIT:
-            yield from steps.release()
-    yield from steps.release(everything=True)
+            released += steps.release()
+    released += steps.release(everything=True)
+    problems.update(absence for step in released for absence in absences.begun_by(step))
+    return released
