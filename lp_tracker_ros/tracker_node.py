@@ -133,12 +133,14 @@ class TrackerNode(Node):
         self._session.on_image(source, stamp, data)
 
     def _on_camera_info(self, source: Input, _: int, data: bytes) -> None:
-        if not self._calibration.learn(source.camera, lens_of(decode(data, CAMERA_INFO))):
+        inputs = topics.INPUT_OF_KIND[DETECTIONS_2D], topics.INFO_TOPIC, topics.IMAGE_TOPIC
+        names = [self.resolve_topic_name(topics.topic_of(source.camera, name)) for name in inputs]
+        if not self._calibration.learn(source.camera, lens_of(decode(data, CAMERA_INFO), names)):
             return
         if not self._session.has_tracks:
             self._restart(self._session.config)
         elif self._calibration.rig is not None:
-            self.get_logger().warning(f"{source.health.topic}: the camera joins the rig, so the tracker is reset")
+            self.get_logger().warning(f"{source.health.topic}: the rig has changed, so the tracker is reset")
             self._restart(self._session.config)
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

@@ -10,6 +10,7 @@ from file_scenes import as_text, rows_in, run, write
 from lens_scenes import BARREL, DRIVERS, FULL_SIZE, GROUND, MILLIMETRES, POSE, REGION, STANDING, Driver, K
 
 import lp_tracker as lp
+from lp_tracker._formats.bags.cues import vectors_message
 from lp_tracker._formats.bags.images import lens_of, supplied_by
 from lp_tracker._formats.rig_file import read_rig_entries, read_rig_file
 
@@ -60,6 +61,15 @@ def test_people_are_tracked_where_they_stand_from_a_folder_and_from_its_bag(tmp_
         status, _, messages = run("track", tmp_path / name, "-o", tmp_path / "out")
         assert status == 0 and not any("warning" in line for line in messages)
         np.testing.assert_allclose(rows_in(tmp_path / f"out/{name}.csv")[-3:, 2:4], STANDING, atol=0.02)
+
+
+@pytest.mark.parametrize(("images", "rectified"), [(["image_rect"], True), (["image_rect", "image_raw"], False)])
+def test_a_bags_only_image_topic_tells_which_image_the_boxes_are_from(tmp_path, caplog, images, rectified):
+    driver = Driver(rectified=rectified)
+    image = vectors_message(driver.info().header, np.ones((1, 1)))
+    messages = [("/wide/camera_info", 0, driver.info()), *((f"/wide/{name}", 0, image) for name in images)]
+    bag = record(tmp_path / "bag", messages + messages_of([CameraFrame(1, driver.boxes())], "/wide"))
+    assert driver.error_of(camera_in(bag)) < MILLIMETRES and len(caplog.records) == 1
 
 
 def test_one_warning_says_that_boxes_are_taken_to_be_raw(tmp_path):

@@ -53,6 +53,13 @@ def test_a_calibration_file_takes_the_drivers_binning(start, tmp_path):
     assert ground_error(probe, DRIVERS["binned"], range(1, 21)) < 0.05 and not probe.warnings()
 
 
+def test_a_remapped_image_topic_tells_that_the_boxes_are_rectified(start, tmp_path):
+    probe = start("-r", "wide/image:=/wide/image_rect_color", rig_file=rig_file(tmp_path, wide={}))
+    assert ground_error(probe, DRIVERS["rectified"], range(1, 21)) < 0.02
+    (warning,) = probe.warnings()
+    assert "going by the name /wide/image_rect_color" in warning
+
+
 def test_each_camera_is_warned_of_once(tmp_path, caplog):
     calibration = Calibration(NodeSettings(rig_file=rig_file(tmp_path, a={}, b={})))
     assert [calibration.learn(name, lens_of(Driver().info())) for name in "baba"] == [True, True, False, False]

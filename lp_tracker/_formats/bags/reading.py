@@ -183,8 +183,9 @@ def _lenses(bag: Bag, layout: Layout) -> dict[Any, dict[str, Any]]:
     for camera, source in layout.sources.items():
         if source.info is not None:
             first = next(bag.records([source.info]))
+            names = [source.detections, source.info, *(source.images if len(source.images) == 1 else [])]
             try:
-                lenses[camera] = lens_of(decode(first.data, bag.kinds[source.info]))
+                lenses[camera] = lens_of(decode(first.data, bag.kinds[source.info]), names)
             except InputError as error:
                 log.warning("%s: %s: %s", bag.path, source.info, error)
     return lenses
