@@ -2,8 +2,6 @@
 
 from rclpy.node import Node
 
-from lp_tracker._formats.bags.placing import Placer
-from lp_tracker._formats.bags.transforms import TIMED, may_move
 from lp_tracker._formats.bags.wrong_types import wrong_type
 from lp_tracker_ros._inbox import Input
 
@@ -22,12 +20,6 @@ class Graph:
         if others:
             source.health.problem("wrong_type", wrong_type(min(others), [source.kind]))
         return bool(others)
-
-    def check_frame(self, placer: Placer) -> None:
-        """Without `fixed_frame` the node hears no transforms, so it cannot tell whether the sensor does move."""
-        if not placer.is_fixed and may_move(placer.frame) and self.types_on(f"/{TIMED}"):
-            advice = "if that frame moves, set fixed_frame to one that does not, such as odom"
-            self.warn_once(f"/{TIMED}", f"it is published, yet tracks stay in {placer.frame!r}; {advice}")
 
     def warn_once(self, topic: str, text: str) -> None:
         if topic not in self._warned:

@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 WARNING_INTERVAL = 10.0  # seconds between two warnings of one kind about one topic
 PROBLEMS = ("late", "rejected", "overflow", "broken_boxes", "zero_stamps", "time_jumps", "silences")
-LASTING_PROBLEMS = ("no_transform", "no_depth", "wrong_type")  # counted too; these and a rejection outlast a period
+LASTING_PROBLEMS = ("no_transform", "no_depth", "wrong_type", "moving_frame")  # they and rejections outlast a period
 LASTING = 5.0  # seconds, so that a slow input that is refused is not "ok" between its messages
 
 

@@ -1,14 +1,16 @@
 """3D detections on their way to the tracker: they wait for their transform, and then for the other sensors."""
 
+import contextlib
 import dataclasses
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from lp_tracker import Config
 from lp_tracker._base.arrays import FloatArray
+from lp_tracker._base.errors import InputError
 from lp_tracker._data.readings import Cue
 from lp_tracker._formats.bags.absences import Absences
 from lp_tracker._formats.bags.bodies import pose_of
@@ -16,7 +18,7 @@ from lp_tracker._formats.bags.codec import Message
 from lp_tracker._formats.bags.cues import merged_cue
 from lp_tracker._formats.bags.messages import Sighting
 from lp_tracker._formats.bags.placing import NO_DEPTH, Placer, Scan, scan_of
-from lp_tracker._formats.bags.transforms import cause_of
+from lp_tracker._formats.bags.transforms import MotionWatch, cause_of, may_move
 from lp_tracker._rig.sensor_fusion import Fused, fuse
 from lp_tracker._rig.sensor_steps import SensorSteps
 from lp_tracker_ros._health import Health
@@ -52,6 +54,7 @@ class Scans:
         self.placer, self._listener, self._patience = Placer(config, listener.buffer), listener, config.late_tolerance
         self._waiting: dict[Scan, Passage] = {}  # for a transform
         self._has_placed: dict[str, Health] = {}  # by topic
+        self._watch = MotionWatch()
         self.start_again()
 
     def start_again(self) -> None:
@@ -89,6 +92,19 @@ class Scans:
         for scan, passage in self._waiting.items():
             if scan.failure and scan.topic not in self._has_placed:
                 passage.source.health.note(f"waiting for the transform from {scan.frame!r} to {self.placer.frame!r}")
+
+    def watch_sensor(self, sources: Iterable[Input], has_transforms: bool) -> None:
+        """Without `fixed_frame`, hear the transforms that are published, to tell whether one is needed."""
+        if self.placer.is_fixed or not may_move(self.placer.frame):
+            return
+        if has_transforms and not self._watch.complaint:
+            with contextlib.suppress(InputError):  # tf2_msgs may be missing where nobody has asked for transforms
+                self._listener.listen(True)
+            self._watch.look(self._listener.buffer, self.placer.frame)
+        if self._watch.complaint:
+            self._listener.listen(False)
+            for source in sources:
+                source.health.problem("moving_frame", self._watch.complaint)
 
     def group(self, passage: Passage) -> None:
         """Raises TimeJumpError, as the tracker does."""

@@ -17,6 +17,7 @@ from lp_tracker._data.readings import COLOR_CUE
 from lp_tracker._formats.bags import topics
 from lp_tracker._formats.bags.codec import CAMERA_INFO, DETECTIONS_2D, DETECTIONS_3D, IMAGE, decode, typestore
 from lp_tracker._formats.bags.images import lens_of
+from lp_tracker._formats.bags.transforms import TIMED
 from lp_tracker._formats.bags.wrong_types import wrong_type
 from lp_tracker._settings.config import sets_max_gap
 from lp_tracker._settings.node import NODE_SETTINGS, NodeSettings
@@ -171,9 +172,7 @@ class TrackerNode(Node):
     def _look_around(self) -> None:
         self._find_images()
         watched = self._detectors
-        if (
-            self._calibration.cameras == [None] and not self._sensors
-        ):  # of `detections` and `detections_3d`, one is used
+        if self._calibration.cameras == [None] and not self._sensors:  # one of its two inputs is used
             watched = [max(watched, key=lambda source: (source.health.received > 0) * source.health.last_heard)]
         for source in watched:
             source.health.check_silence(self._settings.silence_timeout)
@@ -184,7 +183,7 @@ class TrackerNode(Node):
         unused = [source for source in self._detectors if source not in watched and is_served]
         mistyped = [source for source in self._inbox.inputs if source not in unused and self._graph.is_mistyped(source)]
         self._session.scans.report_waits()
-        self._graph.check_frame(self._session.scans.placer)
+        self._session.scans.watch_sensor(watched, bool(self._graph.types_on(f"/{TIMED}")))
         inputs = (each for each in self._inbox.inputs if each.health.received or each.cue or each in watched + mistyped)
         healths = [source.health for source in inputs] + self._listener.healths
         report = DiagnosticArray(status=[health.status(self.get_name()) for health in healths])

@@ -75,7 +75,7 @@ def _score_of_returns(graph: TrackGraph, frame: Record) -> float:
     for node in range(frame.first, frame.last):
         link = graph.chains.links[node]
         if link.previous != NONE and not _is_recent(graph, link.previous, frame.time):
-            total += candidate_score(link, link.previous) * is_at_rest(graph.motion.states[link.previous])
+            total += candidate_score(link, link.previous) * is_at_rest(graph.motion, graph.motion.states[link.previous])
     return total
 
 

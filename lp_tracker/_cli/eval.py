@@ -55,7 +55,7 @@ def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | N
         raise InputError(f"{truth}: holds both boxes and ground positions, whose scores cannot be pooled")
     pooled = summary(list(counts.values()), *on_ground)
     if not has_hota():
-        log.warning("HOTA needs TrackEval: %s", how_to_install("eval"))
+        log.warning("HOTA needs TrackEval: %s (apart from ROS, since it needs NumPy 2)", how_to_install("eval"))
     click.echo(json.dumps({**pooled, "sequences": rows}, indent=2) if as_json else _table(rows, pooled, *on_ground))
 
 

@@ -11,6 +11,7 @@ from lp_tracker._base.struct import Struct, method
 from lp_tracker._data.chains import NONE, Chains
 from lp_tracker._data.results import Tracks
 from lp_tracker._settings.tuned.geometry import POINT_FILL_SLACK, Axis
+from lp_tracker._settings.tuned.motion import REST_REACH, REST_SPAN
 
 
 class Geometry(Struct):
@@ -27,6 +28,8 @@ class Geometry(Struct):
     in_image: ClassVar[bool] = False  # a camera may pan or cut, so no speed is out of reach
     height_axis: ClassVar[int] = NONE  # the log of a reach up from y, if things in front can cut that short
     scored_axes: ClassVar[int] = sys.maxsize  # at most so many give a link its density; later ones are only filtered
+    rest_reach: ClassVar[float] = REST_REACH  # a target is at rest once it has stayed within so many units
+    rest_span: ClassVar[float] = REST_SPAN  # for so many seconds
     node_fields: ClassVar[dict[str, Any]] = {}  # its own, beyond those of `node_type`
 
     @classmethod

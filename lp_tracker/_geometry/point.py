@@ -9,13 +9,23 @@ from lp_tracker._base.arrays import FloatArray, Record
 from lp_tracker._base.jit import inner
 from lp_tracker._data.chains import POSITION_AXES, Chains, X, Y
 from lp_tracker._geometry.base import Geometry
-from lp_tracker._settings.tuned.geometry import CLEAR_STEP, METRIC_RANGE, POINT_LINK_PRIOR, POINT_UNIT, X_AXIS, Axis
+from lp_tracker._settings.tuned.geometry import (
+    CLEAR_STEP,
+    METRIC_RANGE,
+    POINT_LINK_PRIOR,
+    POINT_REST_REACH,
+    POINT_REST_SPAN,
+    POINT_UNIT,
+    X_AXIS,
+    Axis,
+)
 
 _PROBES = 32  # nodes of a frame whose step is measured
 
 
 class Point(Geometry):
     field, columns = "points", 2
+    rest_reach, rest_span = POINT_REST_REACH, POINT_REST_SPAN
     axes: ClassVar[tuple[Axis, ...]] = (X_AXIS, X_AXIS._replace(name="y"))
 
     log_length: float  # of the unit

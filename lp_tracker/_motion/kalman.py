@@ -19,7 +19,6 @@ from lp_tracker._settings.tuned.motion import (
     GROWTH_GAIN,
     GROWTH_MEMORY,
     MATURE_HITS,
-    REST_REACH,
     VELOCITY_MEMORY,
 )
 from lp_tracker._settings.tuned.timing import ONE_MISS, TIME_SLACK
@@ -145,7 +144,7 @@ def update(motion: Motion, state: Record, node: Record, gap: float, is_cut: bool
         state.agility = max(state.agility * (1 + gain * (lag / POSITION_AXES - 1)), 1.0)
         state.size_agility = max(state.size_agility * (1 + gain * (size_lag / len(state.growth) - 1)), 1.0)
     state.rest_time += min(gap, ONE_MISS * motion.interval)
-    if state.displacement[X] ** 2 + state.displacement[Y] ** 2 > REST_REACH**2:
+    if state.displacement[X] ** 2 + state.displacement[Y] ** 2 > motion.geometry.rest_reach**2:
         state.rest_time = state.displacement[X] = state.displacement[Y] = 0.0
     state.unit, state.hits = math.exp(motion.geometry.log_unit(state.mean)), min(state.hits + 1, MATURE_HITS)
     state.process_scale, state.sparsity = node.process_scale, node.sparsity

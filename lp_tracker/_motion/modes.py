@@ -17,7 +17,6 @@ from lp_tracker._settings.tuned.motion import (
     LONG_STEP,
     PROVEN_HITS,
     REST_AGE_RATIO,
-    REST_SPAN,
     SPARSITY_SPAN,
     TURN_CHANCE,
 )
@@ -62,7 +61,7 @@ def best_mode(motion: Motion, predicted: Record, node: Record, gap: float) -> tu
         return prior + _half_log(density), mode
     missed, unseen = gap - motion.interval, (motion.interval / gap) ** 2
     score = _half_log(density * unseen) - node.miss_cost * missed
-    if is_at_rest(predicted):
+    if is_at_rest(motion, predicted):
         rested = _half_log(_rest_density(motion, predicted, node) * unseen)
         mode = RESTED if rested > score else mode
         score = rested if rested > score or gap > longest_gap(motion) + TIME_SLACK else score
@@ -100,8 +99,8 @@ def turn_variance(predicted: Record, gap: float) -> float:
 
 
 @inner
-def is_at_rest(state: Record) -> bool:
-    return state.rest_time > REST_SPAN
+def is_at_rest(motion: Motion, state: Record) -> bool:
+    return state.rest_time > motion.geometry.rest_span
 
 
 @inner
@@ -113,7 +112,7 @@ def longest_gap(motion: Motion) -> float:
 @inner
 def max_age(motion: Motion, state: Record) -> float:
     """Seconds that a link from `state` may span. What has long stood still is likely to stay for long."""
-    rest = min(REST_AGE_RATIO * state.rest_time, motion.max_rest) if is_at_rest(state) else 0.0
+    rest = min(REST_AGE_RATIO * state.rest_time, motion.max_rest) if is_at_rest(motion, state) else 0.0
     return max(longest_gap(motion), rest)
 
 

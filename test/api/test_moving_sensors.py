@@ -108,3 +108,17 @@ def test_poses_that_do_not_fit_are_refused(arguments, cause):
 def test_an_empty_frame_may_have_a_pose():
     assert not len(lp.OnlineTracker().update(time=0, pose=STILL).tracks)
     assert not len(lp.Detections([], boxes_3d=[], poses=[])) and not len(lp.Detections([], boxes_3d=[], poses={}))
+
+
+@pytest.mark.parametrize("mode", ["offline", "online"])
+@pytest.mark.parametrize("field", ["boxes_3d", "points"])
+def test_people_keep_their_ids_while_a_narrow_camera_turns_away(mode, field):
+    def in_view(time):
+        """At 1 rad/s, each is seen for 1.2 s of every turn."""
+        bearings = {k: (time - k * np.pi / 6) % (2 * np.pi) for k in range(12) if time > k * np.pi / 6}
+        places = {k: (3 + k % 3) * np.exp(1j * k * np.pi / 6) for k, bearing in bearings.items() if bearing < 1.2}
+        return [box(places[k].real, places[k].imag) if k in places else None for k in range(12)]
+
+    scene = filmed(in_view, seconds=30, noise=0.05)
+    rows = scene.boxes[:, : 7 if field == "boxes_3d" else 2]
+    assert has_one_id_each(scene, lp.track(lp.Detections(scene.times, **{field: rows}), lp.Config(mode=mode)).ids)

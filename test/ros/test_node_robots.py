@@ -294,12 +294,23 @@ def test_wrong_types_are_named_with_a_way_forward(start):
     assert probe.diagnosed("detections", "wrong_type") and "`detections_3d`" in probe.statuses("detections")[-1]
 
 
-def test_the_way_forward_works_and_a_frame_that_may_move_is_warned_of(start):
+def test_the_way_forward_works(start):
     probe = start("-r", "detections_3d:=detections", *OWN_TF)
-    probe.node.create_publisher(TFMessage, "tf", 1)
     assert probe.ask(array(1, "lidar", [scenes.lidar((2, 0, 0))]), "detections", "tracks_3d", Detection3DArray)
-    probe.wait(lambda: "tracks stay in 'lidar'; if that frame moves, set fixed_frame" in probe.log)
+    probe.wait(lambda: probe.statuses("detections"))
     assert "its type" not in probe.log
+
+
+def test_with_no_fixed_frame_a_sensor_is_ok_only_until_it_moves(start):
+    probe = start(*OWN_TF, silence_timeout=3600)
+    assert probe.ask(array(1, "lidar", [scenes.lidar((2, 0, 0))]), "detections_3d", "tracks_3d", Detection3DArray)
+    for time, turn in ((1, scenes.UNTURNED), (2, (0, 0, 1, 0))):
+        probe.send("tf", tf(transform(time, "odom", "lidar"), transform(time, "lidar", "wheel", turn=turn)))
+        probe.diagnosed("tf", "received", time)
+    assert set(probe.statuses("detections_3d")) == {"ok"} and not probe.warnings()
+    probe.send("tf", tf(transform(3, "odom", "lidar", (1, 0, 0))))
+    probe.wait(lambda: "'lidar' moves in 'odom'" in probe.statuses("detections_3d")[-1])
+    probe.wait(lambda: "set fixed_frame" in probe.log)
 
 
 @pytest.mark.parametrize("sensors", [[], ["lidar", "oak_nn_out"]])

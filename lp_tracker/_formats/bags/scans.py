@@ -12,8 +12,8 @@ from lp_tracker._formats.bags.storage import Bag, Record
 from lp_tracker._formats.bags.transforms import (
     add_transforms,
     cause_of,
-    frame_it_moves_in,
     may_move,
+    motion_in,
     static_buffer,
     transform_topics,
 )
@@ -59,9 +59,8 @@ class BagPlacer:
             raise InputError(f"{bag.path}: {'. '.join(causes)}")
         if self._rows and not self._located:
             raise InputError(f"{bag.path}: {', '.join(self._detections)}: {NO_DEPTH}")
-        if not self._placer.is_fixed and may_move(frame) and (root := frame_it_moves_in(bag, self._recorded, frame)):
-            advice = "so targets that stand still seem to move; set fixed_frame to a frame that is fixed"
-            log.warning("%s: /tf shows that the detections' frame %r moves in %r, %s", bag.path, frame, root, advice)
+        if not self._placer.is_fixed and may_move(frame) and (complaint := motion_in(bag, self._recorded, frame)):
+            log.warning("%s: %s", bag.path, complaint)
 
     def _release(self, now: float) -> None:
         for scan in self._placer.release(now):

@@ -61,21 +61,35 @@ def may_move(frame: str) -> bool:
     return bool(frame) and not any(word in WORLD_FRAMES for word in frame.replace("/", "_").split("_"))
 
 
-def frame_it_moves_in(bag: Bag, topics: dict[str, bool], frame: str) -> str | None:
-    """The root of the tree, if the bag's transforms show that `frame` moves in it."""
-    buffer, checked = static_buffer(bag, topics), -math.inf
-    firsts: dict[str, Transform] = {}
-    for record in bag.records([topic for topic, is_static in topics.items() if not is_static]):
-        add_transforms(buffer, record.data, False)
-        if record.arrival - checked < CHECK_INTERVAL:
-            continue
-        checked = record.arrival
+class MotionWatch:
+    """Whether transforms show that the frame of the tracks moves, so that what stands still seems not to."""
+
+    def __init__(self) -> None:
+        self.complaint = ""
+        self._firsts: dict[str, Transform] = {}  # by the root of the tree, which grows while transforms come in
+
+    def look(self, buffer: TransformBuffer, frame: str) -> None:
         try:
             now = buffer.lookup(root := buffer.root_of(frame), frame)
         except TransformError:
-            continue
-        first = firsts.setdefault(root, now)
+            return
+        first = self._firsts.setdefault(root, now)
         cosine = (np.trace(first.rotation.T @ now.rotation) - 1) / 2
         if np.linalg.norm(now.translation - first.translation) > MOVED or cosine < math.cos(TURNED):
-            return root
-    return None
+            self.complaint = (
+                f"/tf shows that the detections' frame {frame!r} moves in {root!r}, so targets that stand still seem "
+                "to move; set fixed_frame to a frame that is fixed"
+            )
+
+
+def motion_in(bag: Bag, topics: dict[str, bool], frame: str) -> str:
+    """The complaint of a `MotionWatch` over the bag's transforms, if it has one."""
+    buffer, watch, checked = static_buffer(bag, topics), MotionWatch(), -math.inf
+    for record in bag.records([topic for topic, is_static in topics.items() if not is_static]):
+        add_transforms(buffer, record.data, False)
+        if record.arrival - checked >= CHECK_INTERVAL:
+            checked = record.arrival
+            watch.look(buffer, frame)
+        if watch.complaint:
+            break
+    return watch.complaint

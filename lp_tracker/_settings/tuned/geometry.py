@@ -32,6 +32,8 @@ POINT_UNIT = 1.7  # metres; a point has no size, so it is taken to move as a per
 METRIC_RANGE = 2.5  # times that unit, by which steps may be longer or the spacing shorter while it still serves
 CLEAR_STEP = 0.15  # share of the spacing of points; a nearest point that is further away may be another target
 POINT_LINK_PRIOR = 2.2  # nats; stands in for what the agreement of two sizes gives a box's links
+POINT_REST_REACH = 0.2  # units within which a point stands still; a depth camera jitters by half of that
+POINT_REST_SPAN = 0.5  # seconds after which it is at rest: a robot that turns has a target in view for about one
 POINT_FILL_SLACK = 3.0  # times the deviation at which a box's gap is filled: a point has no width to stay within
 
 LEVEL_AXIS = Axis("z", 0.05, 0.12)  # metres, of a 3D box's centre
