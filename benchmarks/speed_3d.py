@@ -15,7 +15,7 @@ import lp_tracker as lp
 
 BOUND = 2.0  # times the image boxes' time
 CROWDS = (5, 50, 500)
-FRAMES, RATE = 300, 10
+FRAMES, RATE = 1500, 10  # enough that setting a tracker up does not count
 PIXELS = 50.0  # a metre
 POSE = (3.0, 4.0, 0.0, 0.0, 0.0, 0.6, 0.8)
 
@@ -61,7 +61,7 @@ def tracking(frames: Frames) -> Callable[[], None]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=7, help="the shortest of so many runs counts")
+    parser.add_argument("--repeats", type=int, default=15, help="the shortest of so many runs counts")
     repeats = parser.parse_args().repeats
     print_machine()
     scenes = {"KITTI-0020": recorded("kitti-3d/KITTI-0020")} | {f"{count} walkers": walkers(count) for count in CROWDS}
