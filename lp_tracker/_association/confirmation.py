@@ -30,7 +30,8 @@ def confirmed_chains(graph: TrackGraph, chains: IntArray) -> BoolArray:
     frame_count = int((frames["last"] > frames["first"]).sum())
     confidences = graph.chains.nodes["confidence"][: len(chains)]
     scores = np.bincount(chains, np.subtract(confidences, BIRTH_CONFIDENCE, dtype=np.float64))
-    if (short := shortfalls(graph.scores, graph.chains.nodes["score"][: len(chains)])) is not None and interval:
+    short = shortfalls(graph.scores, graph.chains.nodes["score"][: len(chains)]) if graph.rates_scores else None
+    if short is not None and interval:
         scores -= np.bincount(chains, short) * _flickers(graph, chains)
     needed = min(graph.tuning.confirm_score / interval, SHORT_RECORDING_SHARE * frame_count) if interval else 0
     lengths = np.bincount(chains)

@@ -12,7 +12,7 @@ from lp_tracker._base.limits import MAX_COORDINATE
 from lp_tracker._data.readings import as_numbers
 from lp_tracker._data.shapes import BOXES, CENTRE, POINTS, SIZE, YAW, shape_of
 
-NORM_SLACK = 0.05  # of a quaternion's length, or a rotation's columns: they may have been rounded to two decimals
+NORM_SLACK = 0.05  # of a quaternion's length, or a rotation's rows: they may have been rounded to two decimals
 _FORMS = "x, y, z, qx, qy, qz, qw or a 4 × 4 matrix"
 _LENGTH_AND_WIDTH = np.array([[2, 1], [0, 2], [0, 1]])  # a box's own axes, by the one that stands upright
 
@@ -32,10 +32,8 @@ def as_pose(pose: ArrayLike, name: str = "the pose") -> FloatArray:
         return np.array((*first, flat[0], *second, flat[1], *third, flat[2])).reshape(3, 4)
     a, b, c, _, d, e, f, _, g, h, i, _, *last_row = flat
     volume = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
-    if (
-        max(abs(each - 1) for each in (math.hypot(a, b, c), math.hypot(d, e, f), math.hypot(g, h, i), volume))
-        > NORM_SLACK
-    ):
+    lengths = math.hypot(a, b, c), math.hypot(d, e, f), math.hypot(g, h, i)
+    if max(abs(each - 1) for each in (*lengths, volume)) > NORM_SLACK:
         raise InputError(f"{name} scales, shears or mirrors, and must only rotate and shift")
     if last_row and math.dist(last_row, (0, 0, 0, 1)) > NORM_SLACK:
         raise InputError(f"{name} must have 0, 0, 0, 1 as its last row")

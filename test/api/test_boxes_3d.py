@@ -221,3 +221,5 @@ def test_a_flickering_track_of_middling_logits_is_clutter_and_a_steady_one_is_no
     logits = np.array([9, 9, 9, 2.8, 2.8])[scene.who]
     assert list(map(len, ids_by_target(scene, tracked(scene, scores=logits).ids))) == [1, 1, 1, 1, 0]
     assert has_one_id_each(scene, tracked(scene, scores=logits.clip(max=3)).ids)
+    pins = np.where((scene.who == 4) & (scene.frames == 10), "Ann", None)
+    assert has_one_id_each(scene, tracked(scene, scores=logits, pins=pins).ids)
