@@ -88,6 +88,8 @@ def _track_files(job: Job) -> list[str]:
         kind = kind_of(job.path)
         if kind == "bag":
             return [job.name + BOXES_SUFFIX, job.name + GROUND_SUFFIX]
+        if kind == "video":
+            return [job.name + BOXES_SUFFIX]
         table = job.path / DETECTIONS_FILE if kind == "sequence" else job.path
         return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).is_on_ground else BOXES_SUFFIX)]
     except InputError:

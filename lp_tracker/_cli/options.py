@@ -11,6 +11,7 @@ from lp_tracker._formats.settings import load_config
 from lp_tracker._settings.config import SETTINGS, Config
 
 PATH = click.Path(path_type=Path, readable=False)  # the readers say what is wrong with a path
+video_option = click.option("--video", metavar="FILE", type=PATH, help="The frames that belong to the detections.")
 
 
 def setting_option(flag: str, name: str, metavar: str | None = None) -> Callable[[Any], Any]:

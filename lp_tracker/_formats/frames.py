@@ -1,5 +1,6 @@
 """A sequence's pictures, from an image folder or a video, one at a time."""
 
+import contextlib
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -7,31 +8,35 @@ from pathlib import Path
 import numpy as np
 
 from lp_tracker._base.errors import InputError
+from lp_tracker._base.limits import MAX_FILE_BYTES
+from lp_tracker._formats.text import blamed_on, checked_size
+from lp_tracker._formats.videos import decode_video, is_video
 
 IMAGE_FOLDER = "img1"
 IMAGE_SUFFIXES = frozenset({".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp", ".ppm", ".pgm"})
 _DIGITS = re.compile(r"([0-9]+)")
 
 
-def has_frames(folder: Path, image_folder: str = IMAGE_FOLDER) -> bool:
-    return bool(_images_in(folder / image_folder) or _videos_in(folder))
+def has_frames(source: Path, image_folder: str = IMAGE_FOLDER) -> bool:
+    """Whether it is a video, or a folder with images or a video."""
+    return is_video(source) or bool(_images_in(source / image_folder) or _videos_in(source))
 
 
 def stream_frames(
-    folder: Path, frame_numbers: Iterable[int], image_folder: str = IMAGE_FOLDER
+    source: Path, frame_numbers: Iterable[int], image_folder: str = IMAGE_FOLDER
 ) -> Iterator[tuple[int, np.ndarray]]:
-    """Yield each distinct frame number, rising, with its BGR picture.
+    """Yield each distinct frame number of a sequence folder or a video file, rising, with its upright BGR picture.
 
     Images are found by the number in their names. A video, or images that are numbered otherwise than the
     detections, start at frame 1, or at 0 if that frame is asked for.
     """
-    folder = Path(folder)
+    source = Path(source)
     wanted = sorted({int(number) for number in frame_numbers})
-    images, videos = _images_in(folder / image_folder), _videos_in(folder)
+    images, videos = _images_in(source / image_folder), _videos_in(source) if source.is_dir() else [source]
     if not images and not videos:
-        raise InputError(f"{folder}: there are no frames; expected images in {image_folder}/ or a video.* file")
+        raise InputError(f"{source}: there are no frames; expected images in {image_folder}/ or a video.* file")
     if wanted and wanted[0] < 0:
-        raise InputError(f"{folder}: there is no picture for frame {wanted[0]}")
+        raise InputError(f"{source}: there is no picture for frame {wanted[0]}")
     first = 0 if 0 in wanted[:1] else 1
     if images:
         return ((number, _decoded(path)) for number, path in _image_of_each(images, wanted, first).items())
@@ -63,34 +68,27 @@ def _image_of_each(images: list[Path], wanted: list[int], first: int) -> dict[in
 
 
 def _decoded(path: Path) -> np.ndarray:
-    import cv2
+    from PIL import Image, ImageOps
 
-    try:
-        encoded = np.fromfile(path, np.uint8)
-        image = cv2.imdecode(encoded, cv2.IMREAD_COLOR) if encoded.size else None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except cv2.error:
-        image = None
-    if image is None:
-        raise InputError(f"{path}: the image is damaged, or is not an image")
-    return image
+    checked_size(path, MAX_FILE_BYTES)
+    with blamed_on(path), path.open("rb") as file:
+        try:
+            image = ImageOps.exif_transpose(Image.open(file))
+            if image.mode.startswith("I"):  # 16 bits, which Pillow would clip
+                image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+            return np.ascontiguousarray(np.asarray(image.convert("RGB"))[..., ::-1])
+        except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+            raise InputError("the image is damaged, or is not an image") from None
 
 
 def _stream_video(path: Path, wanted: list[int], first: int) -> Iterator[tuple[int, np.ndarray]]:
-    import cv2
-
-    video = cv2.VideoCapture(str(path.resolve()))
-    try:
-        if not video.isOpened():
-            raise InputError(f"{path}: the video is damaged, or this OpenCV build cannot decode it")
-        grabbed = 0
+    with contextlib.closing(decode_video(path)) as frames:
+        numbered, count = enumerate(frames, first), 0  # seeking is inexact in many codecs
         for number in wanted:
-            while first + grabbed <= number and video.grab():  # seeking is inexact in many codecs
-                grabbed += 1
-            decoded, image = video.retrieve() if first + grabbed > number else (False, None)
-            if not decoded or image is None:
-                raise InputError(f"{path}: the video is cut short after {grabbed} frames; frame {wanted[-1]} is needed")
-            yield number, image
-    finally:
-        video.release()
+            for reached, frame in numbered:
+                count += 1
+                if reached == number:
+                    yield number, frame.pixels()
+                    break
+            else:
+                raise InputError(f"{path}: the video is cut short after {count} frames; frame {wanted[-1]} is needed")

@@ -8,7 +8,8 @@ from lp_tracker._base.errors import InputError
 from lp_tracker._data.detections import Detections
 from lp_tracker._formats.pins import read_pins
 from lp_tracker._formats.sequences import DETECTIONS_FILE, read_detection_file, read_sequence
-from lp_tracker._formats.text import PathLike, Progress, blamed_on
+from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
+from lp_tracker._formats.videos import is_video
 from lp_tracker._settings.config import Config
 
 RIG_FILE = "rig.yaml"
@@ -37,8 +38,16 @@ def read(
     return detections
 
 
-def read_without_pins(path: Path, config: Config, topic: str | None = None, progress: Progress = None) -> Detections:
+def read_without_pins(
+    path: Path, config: Config, topic: str | None = None, progress: Progress = None, video: Path | None = None
+) -> Detections:
+    """`video` holds the frames that belong to the detections."""
     kind = kind_of(path)
+    if kind == "video":
+        remedy = f"run `lp-tracker track` on it, and give the folder OUT/{name_of(path)} that it saves"
+        raise error_at(path, None, f"a video holds no detections; {remedy}")
+    if video and kind in ("bag", "rig"):
+        raise error_at(path, None, f"--video belongs to one camera's detection file or sequence, not to a {kind}")
     if kind == "bag":
         from lp_tracker._formats.bags import read_bag
 
@@ -47,10 +56,10 @@ def read_without_pins(path: Path, config: Config, topic: str | None = None, prog
         from lp_tracker._formats.rig import read_rig
 
         return read_rig(path, config, progress)
-    return (read_sequence if kind == "sequence" else read_detection_file)(path, config, progress=progress)
+    return (read_sequence if kind == "sequence" else read_detection_file)(path, config, progress=progress, video=video)
 
 
-def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "file"]:
+def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "video", "file"]:
     with blamed_on(path):
         path.stat()
         if is_bag(path):  # first, since a rig's bag holds a rig file too
@@ -65,7 +74,7 @@ def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "file"]:
             if any(file.is_file() for file in path.glob("*.bag")):
                 raise InputError(f"each ROS 1 bag is an input of its own, so give {path / '*.bag'}")
             raise InputError(f"this folder has no {DETECTIONS_FILE}, {RIG_FILE} or bag{hint}")
-    return "file"
+    return "video" if is_video(path) else "file"
 
 
 def is_bag(path: Path) -> bool:

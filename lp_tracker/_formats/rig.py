@@ -15,6 +15,7 @@ from lp_tracker._formats.rig_file import RigFile, read_rig_entries
 from lp_tracker._formats.seqinfo import read_seqinfo
 from lp_tracker._formats.sequences import DETECTIONS_FILE, read_sequence
 from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
+from lp_tracker._formats.timing import timing_from
 from lp_tracker._settings.config import Config
 
 
@@ -32,7 +33,9 @@ def read_rig(folder: PathLike, config: Config, progress: Progress = None) -> Det
     parts = {}
     for done, name in enumerate(rig.cameras, 1):
         rate = rates.get(name, rig.frame_rate)
-        parts[name] = part = read_sequence(folder / name, config.replace(frame_rate=rate))
+        keeps_own_times = read_seqinfo(folder / name).frame_times and not entries.clocks[name].frame_rate
+        parts[name] = part = read_sequence(folder / name, config.replace(frame_rate=0 if keeps_own_times else rate))
+        rate = part.frame_rate or rate
         if part.boxes is None:
             raise error_at(folder / name / DETECTIONS_FILE, None, f"camera {name!r} needs boxes, not points")
         part.times = part.times + (1 / rig.frame_rate - 1 / rate + entries.clocks[name].time_offset)
@@ -61,8 +64,9 @@ def _own_rates(folder: Path, entries: RigFile, rig: Rig) -> dict[str, float]:
             raise error_at(
                 entries.path, None, f"camera {name!r} has images of {sizes[0]}, but is calibrated for {sizes[1]}"
             )
-        if rate := entries.clocks[name].frame_rate or info.frame_rate:
-            rates[name] = rate
+        timing = timing_from(folder / name, info, Config(frame_rate=entries.clocks[name].frame_rate or 0), None)
+        if not timing.is_assumed:
+            rates[name] = timing.frame_rate
     return rates
 
 
