@@ -22,7 +22,8 @@ setup(
         "numpy>=1.21",
         "scipy>=1.8",
         "numba>=0.55",
-        "opencv-python-headless>=4.5",
+        "av>=10",
+        "Pillow>=9.0.1",
         "PyYAML>=5.4",
         "rosbags>=0.11.9",
         "motmetrics>=1.4",
@@ -30,6 +31,7 @@ setup(
         "tqdm>=4.57",
     ],
     extras_require={
+        "detect": ["torch", "torchvision", "transformers>=4.49", "timm"],
         "eval": ["trackeval"],
         "cluster": ["dask[distributed]"],
         "roboflow": ["trackers>=2.6.1"],
