@@ -17,6 +17,8 @@ COLOR_CUE = "color"
 CLASS_CUE = "\0class"  # classes are handled as a cue, under a name that no other has
 PIN_CUE = "\0pin"  # and so are pins
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)\.0+")
+# What NumPy and pandas make of a missing value in an array of text. "Nan" and "none" may be somebody's reading.
+_MISSING_AS_TEXT = frozenset({"nan", "NaN", "None", "<NA>", "NaT"})
 
 
 class Readings:
@@ -30,7 +32,7 @@ class Readings:
             if given.shape != self.values.shape:
                 raise InputError(f"{len(self.values)} readings came with confidences of shape {given.shape}")
             if ((given < 0) | (given > 1))[np.not_equal(self.values, np.array(None))].any():
-                raise InputError("a reading's confidence must lie between 0 and 1")
+                raise InputError("a reading's confidence must lie between 0 and 1; pass logits through a sigmoid")
             self.confidences = np.nan_to_num(given, nan=1.0).clip(0, 1)
 
     def __len__(self) -> int:
@@ -83,7 +85,7 @@ def as_numbers(values: ArrayLike, name: str, dtype: type = np.float64) -> FloatA
 
 
 def as_category(value: Any) -> str | None:
-    """One spelling for each reading: 7, 7.0 and " 7 " agree, "0" and "00" differ, and "-" is none."""
+    """One spelling for each reading: 7, 7.0 and " 7 " agree, "0" and "00" differ, and "-" and "nan" are none."""
     if value is None:
         return None
     if isinstance(value, bytes):
@@ -94,7 +96,14 @@ def as_category(value: Any) -> str | None:
         return None if value != value else _spelling(str(value))
     if is_tensor(value) and not value.ndim:
         return as_category(untensored(value).item())
+    if _is_missing(value):
+        return None
     raise InputError(f"a category must be text, a number or None, not {type(value).__name__}")
+
+
+def _is_missing(value: Any) -> bool:
+    """None, NaN, or pandas' NA or NaT, which are known by their text since pandas may not be installed."""
+    return not np.iterable(value) and str(value) in _MISSING_AS_TEXT
 
 
 @functools.lru_cache(maxsize=4096)
@@ -103,7 +112,7 @@ def _spelling(text: str) -> str | None:
     if len(text) > MAX_READING_CHARACTERS:
         raise InputError(f"a category has {len(text)} characters; the limit is {MAX_READING_CHARACTERS}")
     whole = _WHOLE_WITH_DECIMALS.fullmatch(text)
-    return whole[1] if whole else None if text in ("", "-") else str(text)
+    return whole[1] if whole else None if text in ("", "-") or text in _MISSING_AS_TEXT else str(text)
 
 
 def as_categories(values: ArrayLike, name: str) -> TextArray:
@@ -147,7 +156,7 @@ def _as_cue(cue: Any) -> Cue:
         first_vector = next((row for row in rows if np.iterable(row) and not isinstance(row, str | bytes)), None)
         if first_vector is None:
             return Readings(rows)
-        cue = [np.full(len(list(first_vector)), np.nan) if row is None else row for row in rows]
+        cue = [np.full(len(list(first_vector)), np.nan) if _is_missing(row) else row for row in rows]
     with np.errstate(over="ignore"):
         vectors = as_numbers(cue, "a vector cue", np.float32)
     if vectors.ndim != 2 or vectors.shape[1] > MAX_CUE_WIDTH or (len(vectors) and not vectors.shape[1]):
