@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from lp_tracker._base.errors import InputError, how_to_install, log
+from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.options import PATH
-from lp_tracker._evaluation.scores import Counts, count, has_hota, summary
+from lp_tracker._evaluation.scores import Counts, count, summary
 from lp_tracker._evaluation.truth import DISTRACTOR_CLASSES, TRUTH_FILES, TRUTH_FOLDER, read_truth, truth_file_in
 from lp_tracker._formats.inputs import is_bag, name_of
 from lp_tracker._formats.text import blamed_on, one_line
@@ -45,7 +45,7 @@ def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | N
             expected = read_truth(file, rules, class_name)
             with blamed_on(found[name]):
                 given = read_tracks(found[name], topic=topic, class_name=class_name)
-                counts[name] = count(expected.compared_with(given), has_hota())
+                counts[name] = count(expected.compared_with(given), hota=True)
             rows[name] = {**summary([counts[name]], expected.rules == "ground"), "rules": expected.rules}
             progress(len(rows) / len(truths))
     if class_name is not None and not any(each.true for each in counts.values()):
@@ -54,8 +54,6 @@ def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | N
     if len(on_ground) > 1:
         raise InputError(f"{truth}: holds both boxes and ground positions, whose scores cannot be pooled")
     pooled = summary(list(counts.values()), *on_ground)
-    if not has_hota():
-        log.warning("HOTA needs TrackEval: %s (apart from ROS, since it needs NumPy 2)", how_to_install("eval"))
     click.echo(json.dumps({**pooled, "sequences": rows}, indent=2) if as_json else _table(rows, pooled, *on_ground))
 
 

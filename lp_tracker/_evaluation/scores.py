@@ -1,8 +1,5 @@
-"""IDF1 and the CLEAR scores from motmetrics, and HOTA from TrackEval."""
+"""IDF1 and the CLEAR scores from motmetrics, beside HOTA."""
 
-import contextlib
-import importlib.util
-import io
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -14,12 +11,13 @@ from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_SCORED_IDS
 from lp_tracker._data.results import Tracks
 from lp_tracker._evaluation.comparison import Comparison, best_matches, can_match, compare, metres_apart
+from lp_tracker._evaluation.hota import HotaSums, hota_of, hota_sums
 
 _CONTINUITY_BONUS = 1000  # outweighs any similarity, so that a match of the frame before is kept if it can be
 
 
 class Counts(NamedTuple):
-    """What one sequence adds to the scores. `hota` is TrackEval's own record."""
+    """What one sequence adds to the scores."""
 
     true: int
     found: int
@@ -27,11 +25,7 @@ class Counts(NamedTuple):
     similarity: float  # summed over the matches
     switches: int
     identity_matches: int
-    hota: dict[str, Any] | None
-
-
-def has_hota() -> bool:
-    return importlib.util.find_spec("trackeval") is not None
+    hota: HotaSums | None
 
 
 def score_tracks(truth: Tracks, tracks: Tracks, hota: bool = False) -> dict[str, Any]:
@@ -51,8 +45,8 @@ def count(frames: Sequence[Comparison], hota: bool) -> Counts:
             frames, _clear_matches(frames), ["num_detections", "num_switches", "motp"]
         )
     similarity = matches * (1 - distance) if matches else 0.0
-    record = _hota_record(frames, true, found) if hota else None
-    return Counts(len(true), len(found), int(matches), similarity, int(switches), int(identity_matches), record)
+    sums = hota_sums(frames) if hota else None
+    return Counts(len(true), len(found), int(matches), similarity, int(switches), int(identity_matches), sums)
 
 
 def summary(sequences: Sequence[Counts], on_ground: bool) -> dict[str, Any]:
@@ -62,8 +56,9 @@ def summary(sequences: Sequence[Counts], on_ground: bool) -> dict[str, Any]:
     )
     misses, false_positives = true - matches, found - matches
     likeness = similarity / matches if matches else math.nan
+    sums = [sequence.hota for sequence in sequences if sequence.hota is not None]
     scores = {
-        "HOTA": 100 * _pooled_hota(sequences),
+        "HOTA": 100 * hota_of(sums, true + found) if len(sums) == len(sequences) else math.nan,
         "IDF1": 100 * 2 * identity_matches / (true + found) if true + found else math.nan,
         "MOTA": 100 * (1 - (misses + false_positives + switches) / true) if true else math.nan,
         "MOTP": metres_apart(likeness) if on_ground else 100 * likeness,
@@ -99,24 +94,3 @@ def _clear_matches(frames: Sequence[Comparison]) -> Iterator[BoolArray]:
             previous = dict(zip(true_ids[rows].tolist(), found_ids[columns].tolist(), strict=True))
             pairs[rows, columns] = True
         yield pairs
-
-
-def _hota_metric() -> Any:
-    with contextlib.redirect_stdout(io.StringIO()):  # it prints which of its datasets lack a dependency
-        from trackeval.metrics import HOTA
-    return HOTA()
-
-
-def _hota_record(frames: Sequence[Comparison], true: np.ndarray, found: np.ndarray) -> dict[str, Any]:
-    data: dict[str, Any] = {"similarity_scores": [frame.similarity for frame in frames], "num_timesteps": len(frames)}
-    for side, (name, ids) in enumerate((("gt", true), ("tracker", found))):
-        known = np.unique(ids)
-        data[f"{name}_ids"] = [np.searchsorted(known, frame[side]) for frame in frames]
-        data[f"num_{name}_ids"], data[f"num_{name}_dets"] = len(known), len(ids)
-    return _hota_metric().eval_sequence(data)
-
-
-def _pooled_hota(sequences: Sequence[Counts]) -> float:
-    if any(sequence.hota is None for sequence in sequences):
-        return math.nan
-    return _hota_metric().combine_sequences(dict(enumerate(sequence.hota for sequence in sequences)))["HOTA"].mean()

@@ -48,11 +48,13 @@ def test_a_folder_of_sequences_is_pooled_and_shown_as_a_table(suite):
     ).items()
 
 
-def test_without_trackeval_only_hota_is_missing(suite, monkeypatch):
+def test_hota_needs_no_trackeval(suite, monkeypatch):
+    """Two distributions install a `trackeval`, and each overwrites the other."""
     monkeypatch.setitem(sys.modules, "trackeval", None)
     done = run("eval", suite / "truth/a", suite / "out", "--json")
-    assert {"HOTA": None, "IDF1": 60}.items() <= json.loads(done.output).items()
-    assert "pip install '.[eval]'" in done.messages[0]
+    # 6 matches score 6/10 and 3 score 3/10, among 9 matches, a miss and a false positive.
+    assert json.loads(done.output)["HOTA"] == pytest.approx(100 * np.sqrt((3.6 + 0.9) / 11), abs=0.001)
+    assert not done.messages
 
 
 def test_empty_files(suite):
