@@ -9,7 +9,7 @@ PACKAGE = ROOT / "lp_tracker"
 TUNED = PACKAGE / "_settings/tuned"
 # Each part may import only those after it.
 ORDER = [
-    *("plugins", "_cli", "_demo", "_pictures", "_evaluation", "_formats"),
+    *("plugins", "_cli", "_demo", "_detect", "_pictures", "_evaluation", "_formats"),
     *("_warm_up", "_track", "_tracker", "_pipeline", "_rig", "_paper"),
     *("_output", "_identity", "_association", "_cues", "_motion", "_geometry"),
     *("_data", "_settings", "_base"),
@@ -78,7 +78,7 @@ def test_every_tuned_number_has_one_home_a_comment_and_a_use():
     names = [number[1] for number in numbers]
     assert len(names) == len(set(names)) > 100
     assert not [number[1] for number in numbers if "  # " not in number[2]]
-    nodes = [node for path, tree in TREES.items() if part_of(path) in STAGES for node in ast.walk(tree)]
+    nodes = [node for path, tree in TREES.items() if part_of(path) in (*STAGES, "_detect") for node in ast.walk(tree)]
     used, defined = (
         {each.id for each in nodes if isinstance(each, ast.Name) and isinstance(each.ctx, context)}
         for context in (ast.Load, ast.Store)

@@ -41,3 +41,14 @@ def write_video(path, images, times=None, *, rate=10, codec="mpeg4", turn=0, opt
 
 def greys(count, size=(64, 48), step=8):
     return [np.full((size[1], size[0], 3), step * index, np.uint8) for index in range(count)]
+
+
+def moving_squares(times, size=(320, 240)):
+    """A red and a green square that move at a steady speed, and their boxes."""
+    boxes = np.array([[[10 + 60 * time, 40, 0, 0], [270 - 40 * time, 150, 0, 0]] for time in times]).round()
+    boxes[..., 2:] = boxes[..., :2] + (30, 40)
+    images = np.zeros((len(times), size[1], size[0], 3), np.uint8)
+    for image, pair in zip(images, boxes.astype(int), strict=True):
+        for channel, (left, top, right, bottom) in zip((2, 1), pair, strict=True):
+            image[top:bottom, left:right, channel] = 255
+    return images, boxes

@@ -1,5 +1,6 @@
 """What the package raises, and where it warns."""
 
+import contextlib
 import logging
 
 log = logging.getLogger("lp_tracker")
@@ -8,6 +9,13 @@ compile_log = log.getChild("compiling")  # it warns, so that a script shows it; 
 
 def how_to_install(extra: str) -> str:
     """The project is on no package index, so its name would find nothing there, or a stranger's package."""
+    import json
+    from importlib import metadata
+
+    with contextlib.suppress(metadata.PackageNotFoundError, KeyError, ValueError):
+        origin = json.loads(metadata.distribution("lp_tracker").read_text("direct_url.json") or "{}")
+        source = origin["vcs_info"]
+        return f"run pip install 'lp_tracker[{extra}] @ {source['vcs']}+{origin['url']}@{source['commit_id']}'"
     return f"in a clone of lp_tracker, run pip install '.[{extra}]'"
 
 

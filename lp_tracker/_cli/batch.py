@@ -17,6 +17,7 @@ from lp_tracker._formats.output import write_files
 from lp_tracker._formats.pinned_names import read_pinned_names
 from lp_tracker._formats.pins import PINS_FILE
 from lp_tracker._formats.results import IDENTITIES_SUFFIX
+from lp_tracker._formats.row_table import TABLE_SUFFIX
 from lp_tracker._formats.sequences import DETECTIONS_FILE
 from lp_tracker._formats.text import one_line
 from lp_tracker._formats.tracks import BOXES_SUFFIX, GROUND_SUFFIX
@@ -36,7 +37,7 @@ def check_outputs(jobs: Sequence[Job], folder: Path) -> None:
     for job in jobs:
         if not job.name.strip("."):
             raise InputError(f"{job.path}: has no name to give its outputs")
-        for name in (*_track_files(job), job.name + IDENTITIES_SUFFIX):
+        for name in (*_track_files(job), job.name + IDENTITIES_SUFFIX, *_table_file(job)):
             other = owners.setdefault(name.casefold(), job)  # some file systems ignore case
             if other is not job:
                 raise InputError(f"{other.path} and {job.path} would both write {folder / name}; rename one")
@@ -52,6 +53,9 @@ def is_finished(job: Job, folder: Path) -> bool:
         return False
     try:
         written_at = max(path.stat().st_mtime_ns for path in written)
+        written_at = min([written_at, *((folder / name).stat().st_mtime_ns for name in _table_file(job))])
+        if job.video and job.video.stat().st_mtime_ns > written_at:
+            return False
         return written_at >= _last_change(job.path) and not _pins_may_differ(job, identities, written_at)
     except (OSError, InputError):
         return False
@@ -94,6 +98,10 @@ def _track_files(job: Job) -> list[str]:
         return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).is_on_ground else BOXES_SUFFIX)]
     except InputError:
         return []  # it fails in its turn, and costs no other input its result
+
+
+def _table_file(job: Job) -> list[str]:
+    return [job.name + TABLE_SUFFIX] if job.with_table else []
 
 
 def _pins_may_differ(job: Job, identities: Path, written_at: int) -> bool:

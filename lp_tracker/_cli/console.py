@@ -76,13 +76,16 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     terminal = sys.stderr.isatty()
     due = time.monotonic() + (_BAR_DELAY if terminal else _LOG_INTERVAL)
     bar = None
+    start: tuple[float, float] | None = None  # the time and fraction of the first report, after any setting up
 
     def advance(fraction: float) -> None:
-        nonlocal bar, due
+        nonlocal bar, due, start
+        start = start or (time.monotonic(), fraction)
         if time.monotonic() < due:
             return
         if not terminal:
-            say(f"{label} {fraction:.0%}")
+            left = (time.monotonic() - start[0]) * (1 - fraction) / max(fraction - start[1], 1e-9)
+            say(f"{label} {fraction:.0%}" + (f", {tqdm.format_interval(left)} left" if start[1] < fraction < 1 else ""))
             due = time.monotonic() + _LOG_INTERVAL
         elif bar is None:
             style = "{desc} {percentage:3.0f}%|{bar}| {remaining} left"

@@ -13,6 +13,7 @@ from lp_tracker._cli.questions import Mention, explanation, fitted_values, row_o
 from lp_tracker._formats.inputs import read_without_pins
 from lp_tracker._formats.pins import read_pins
 from lp_tracker._formats.results import result_files, track_classes
+from lp_tracker._formats.row_table import TABLE_SUFFIX, format_row_table
 from lp_tracker._formats.text import blamed_on, starts_with_path
 from lp_tracker._settings.config import Config
 
@@ -26,6 +27,8 @@ class Job:
     show_fitted: bool = False
     questions: tuple[tuple[Mention, Mention], ...] = ()
     pins_file: Path | None = None  # takes the place of the input's own pins
+    video: Path | None = None  # the frames that belong to the detections
+    with_table: bool = False
 
 
 @dataclass
@@ -51,6 +54,11 @@ def about(job: Job, message: str) -> str:
 
 def run_job(job: Job, aloud: bool = False) -> Outcome:
     """Track one input. Aloud, it warns and shows progress as it goes; otherwise the outcome holds its messages."""
+    return guarded(job, lambda job: _track(job, aloud), aloud)
+
+
+def guarded(job: Job, work: Callable[[Job], Outcome], aloud: bool) -> Outcome:
+    """Whatever `work` logs or raises names the job's input, and ends no other job."""
     messages: list[tuple[str, str]] = []
 
     def receive(kind: str, message: str) -> None:
@@ -61,8 +69,8 @@ def run_job(job: Job, aloud: bool = False) -> Outcome:
 
     with messages_to(receive):
         try:
-            outcome = _track(job, aloud)
-        except Exception as error:  # whatever befalls one input, the others go on
+            outcome = work(job)
+        except Exception as error:
             outcome = failure(job, error)
             if not isinstance(error, InputError | OSError | MemoryError):
                 messages += [("bug", line) for line in traceback.format_exc().splitlines()]
@@ -75,7 +83,7 @@ def _track(job: Job, show_progress: bool) -> Outcome:
         return progress_bar(f"{verb} {job.name}") if show_progress else contextlib.nullcontext()
 
     with bar("reading") as progress:
-        detections = read_without_pins(job.path, job.config, job.topic, progress)
+        detections = read_without_pins(job.path, job.config, job.topic, progress, job.video)
     detections.pins = read_pins(job.path, detections, job.config, job.pins_file)
     with blamed_on(job.path):
         pairs = [(row_of(first, detections), row_of(second, detections)) for first, second in job.questions]
@@ -85,6 +93,7 @@ def _track(job: Job, show_progress: bool) -> Outcome:
     for question, rows in zip(job.questions, pairs, strict=True):
         report += explanation(question, rows, detections, result)
     classes = track_classes(result, detections.classes, job.config.mode == "online")
+    table = {job.name + TABLE_SUFFIX: format_row_table(detections, result)} if job.with_table else {}
     del detections
     result._evidence = None  # frees the graphs, so that writing adds nothing to the peak of memory
-    return Outcome(result_files(job.name, result, classes), report)
+    return Outcome(result_files(job.name, result, classes) | table, report)

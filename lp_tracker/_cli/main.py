@@ -11,7 +11,7 @@ from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import BAD_INPUT, FAILED, INTERRUPTED, describe, messages_to, say, tell
 
 COMMANDS = {
-    "track": "Track sequences, detection or points files, rigs and bags.",
+    "track": "Track videos, sequences, detection files, rigs and bags.",
     "eval": "Score tracks against the truth.",
     "show": "Draw tracks as a video or a picture.",
     "bag": "Write a sequence or rig as a ROS 2 bag.",

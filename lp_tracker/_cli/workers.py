@@ -117,7 +117,8 @@ def _answers(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
 
 
 def _with_absolute_paths(job: Job) -> Job:
-    return dataclasses.replace(job, path=job.path.absolute(), pins_file=job.pins_file and job.pins_file.absolute())
+    pins_file, video = (path and path.absolute() for path in (job.pins_file, job.video))
+    return dataclasses.replace(job, path=job.path.absolute(), pins_file=pins_file, video=video)
 
 
 def _has_workers(client: Any) -> bool:

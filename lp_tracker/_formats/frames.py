@@ -51,7 +51,9 @@ def _images_in(folder: Path) -> list[Path]:
 
 
 def _videos_in(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.glob("video.*") if path.is_file())
+    """The likeliest first, since the tracks of a video of that name may lie beside it."""
+    files = (path for path in folder.glob("video.*") if path.is_file())
+    return sorted(files, key=lambda path: (not is_video(path), path))
 
 
 def _image_of_each(images: list[Path], wanted: list[int], first: int) -> dict[int, Path]:

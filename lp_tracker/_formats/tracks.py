@@ -1,6 +1,5 @@
 """Track files: MOTChallenge rows for boxes, and a CSV in metres for the ground and for 3D boxes."""
 
-import functools
 import io
 import itertools
 from pathlib import Path
@@ -11,9 +10,9 @@ from lp_tracker._base.arrays import TextArray
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE, MAX_COORDINATE
 from lp_tracker._data.results import Tracks
 from lp_tracker._data.shapes import as_fields
-from lp_tracker._formats.spreadsheets import as_spreadsheet_text
+from lp_tracker._formats.spreadsheets import as_one_line_cell
 from lp_tracker._formats.tables import Table, read_table
-from lp_tracker._formats.text import PathLike, error_at, one_line
+from lp_tracker._formats.text import PathLike, error_at
 
 BOXES_SUFFIX, GROUND_SUFFIX = ".txt", ".csv"
 _BOX_ROW = b"%d,%d,%.7g,%.7g,%.7g,%.7g,%.6g,-1,-1,-1\n"  # significant digits, since boxes come in any unit
@@ -43,20 +42,15 @@ def format_tracks(tracks: Tracks, classes: TextArray | None = None) -> bytes:
         elif part.boxes_3d is not None:
             columns = [*part.boxes_3d.T, *part.velocities.T]
             row = b"%d,%d" + number * len(columns) + b",%b\n"
-            columns.append(np.array([b""] * len(part) if classes is None else [*map(_cell, classes[chosen])], object))
+            columns.append(
+                np.array([b""] * len(part) if classes is None else [*map(as_one_line_cell, classes[chosen])], object)
+            )
         else:
             assert part.points is not None
             row, columns = b"%d,%d" + number * 2 + b"\n", list(part.points.T)
         rows = zip(*(column.tolist() for column in (part.frames, part.ids, *columns)), strict=True)
         content.write(row * len(part) % tuple(itertools.chain.from_iterable(rows)))
     return content.getvalue()
-
-
-@functools.lru_cache
-def _cell(text: str | None) -> bytes:
-    """On one line, so that the file can be read again."""
-    cell = as_spreadsheet_text(one_line(text or ""))
-    return ('"' + cell.replace('"', '""') + '"' if set(cell) & set(',"') else cell).encode(errors="backslashreplace")
 
 
 def read_tracks(

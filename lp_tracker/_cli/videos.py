@@ -1,0 +1,39 @@
+"""Videos among the inputs of `track`: each becomes a sequence folder, which is then tracked as any other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from lp_tracker._base.errors import InputError
+from lp_tracker._cli.console import progress_bar
+from lp_tracker._cli.jobs import Job, Outcome, guarded
+from lp_tracker._detect.run import Request, detect_video
+from lp_tracker._formats.videos import is_video
+
+
+def request_from(jobs: Sequence[Job], detector: str | None, classes: Sequence[str], every: int | None) -> Request:
+    names = tuple(name.strip() for listed in classes for name in listed.split(",") if name.strip())
+    if (detector is not None or classes or every) and not any(is_video(job.path) for job in jobs):
+        raise InputError("--detector, --classes and --every need a video as INPUT, such as clip.mp4")
+    if detector == "" or (classes and not names):
+        raise InputError(f"{'--detector' if detector == '' else '--classes'} needs a name")
+    return Request(detector, names, every or 1, jobs[0].config.frame_rate)
+
+
+def detect_videos(jobs: Sequence[Job], request: Request, output: Path) -> tuple[list[Job], list[tuple[Job, Outcome]]]:
+    """The jobs that are ready to track, and the failures. One video at a time, since a detector uses all it gets."""
+
+    def detect(job: Job) -> Outcome:
+        with progress_bar(f"detecting in {job.name}") as progress:
+            detect_video(job.path, output / job.name, request, progress)
+        return Outcome()
+
+    ready, failed = [], []
+    for job in jobs:
+        if not is_video(job.path):
+            ready.append(job)
+        elif (outcome := guarded(job, detect, aloud=True)).status:
+            failed.append((job, outcome))
+        else:
+            ready.append(replace(job, path=output / job.name, video=job.path if job.config.color else None))
+    return ready, failed

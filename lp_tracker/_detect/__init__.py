@@ -1,0 +1,1 @@
+"""From a video to a sequence folder, through a detector of `transformers`."""
