@@ -49,6 +49,8 @@ class Detections:
     # What an older pickle finds.
     pins: TextArray | None = None
     boxes_3d: FloatArray | None = None
+    # By frame number, the times of a video whose rate varies, for the frames that have no detections.
+    _frame_times: FloatArray | None = None
 
     def __init__(
         self,

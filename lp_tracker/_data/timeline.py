@@ -40,13 +40,24 @@ def timeline_of(detections: Detections, config: Config) -> Timeline:
         numbers = np.cumsum(np.r_[1, np.round(intervals * frame_rate).clip(1, 2**40)]).astype(np.int64)
     elif (np.diff(numbers) <= 0).any():
         raise InputError("frame numbers must rise with time")
+    has_own_times = _are_among(times, numbers, detections._frame_times)
     times, numbers = _with_empty_frames(times, numbers, detections.last_frame or 0, frame_rate, config.max_gap)
+    if has_own_times and detections._frame_times is not None:
+        known = numbers < len(detections._frame_times)
+        times, numbers = detections._frame_times[numbers[known]], numbers[known]
     return Timeline(times, numbers, np.r_[np.searchsorted(row_times, times), len(order)], order, frame_rate)
 
 
 def check_frame_size(count: int) -> None:
     if count > MAX_DETECTIONS_PER_FRAME:
         raise InputError(f"a frame has {count} detections; the limit is {MAX_DETECTIONS_PER_FRAME}")
+
+
+def _are_among(times: FloatArray, numbers: IntArray, frame_times: FloatArray | None) -> bool:
+    """The detections' times and numbers may have been edited since they were read."""
+    if frame_times is None or numbers[0] < 0 or numbers[-1] >= len(frame_times):
+        return False
+    return np.array_equal(frame_times[numbers], times)
 
 
 def _with_empty_frames(

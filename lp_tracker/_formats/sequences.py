@@ -79,6 +79,10 @@ def _as_detections(source: PathLike, table: Table, cues: dict[str, Cue], timing:
             image_size=size if all(size) else None,
             **as_fields(table.coordinates),
         )
+    if timing.own_times is not None:
+        first = table.frames.min(initial=1)
+        times = timing.times_of(np.arange(first, first + len(timing.own_times)))
+        detections._frame_times = np.r_[np.zeros(first), times]
     if len(detections) and timing.is_assumed:
         remedy = "set --fps or frame_rate"
         log.warning("%s: gives no frame rate; assuming %g frames a second (%s)", source, timing.frame_rate, remedy)

@@ -58,7 +58,7 @@ def test_names_and_classes_stay_text(tmp_path, text, written):
 
 
 @pytest.mark.parametrize(
-    ("sample", "columns"), [("version_1/rig", {"camera", "x1"}), ("version_3/lidar", {"z", "yaw"})]
+    ("sample", "columns"), [("version_2/rig", {"camera", "x1"}), ("version_3/lidar", {"z", "yaw"})]
 )
 def test_rigs_and_3d_boxes_have_their_columns(request, sample, columns):
     source = request.config.rootpath / "test/stored" / sample

@@ -101,6 +101,14 @@ def test_frames_between_detections_are_filled_at_their_own_times(tmp_path):
     assert_follows(tmp_path / "out/phone.txt", boxes)
 
 
+def test_times_that_were_edited_overrule_the_videos(tmp_path):
+    write_video(tmp_path / "phone.mp4", moving_squares(UNEVEN)[0], UNEVEN, rate=30)
+    run("track", "phone.mp4", "-o", "out", "--every", "2")
+    detections = lp.read("out/phone")
+    detections.times = detections.times + 100
+    assert lp.track(detections).tracks.times.min() > 100
+
+
 def test_every_and_classes_choose_among_what_is_saved(tmp_path):
     assert run("track", "clip.mp4", "-o", "out", "--every", "4", "--classes", "Red_Square,blue")[0] == 0
     detections = lp.read("out/clip")
