@@ -16,6 +16,7 @@ from lp_tracker._settings.node import NodeSettings
 _PACKAGE_SCHEME = "package://"
 _LOOKING_ALONG_Y = {"position": [0, 0, 3], "orientation": [-0.8, 0, 0, 0.6]}
 _PINHOLE = {"fx": 500, "fy": 500, "cx": 320, "cy": 240}
+_SLIGHT_BARREL = (-0.01, 0, 0, 0)
 
 
 class Calibration:
@@ -78,10 +79,10 @@ class Calibration:
         return config.replace(image_width=width, image_height=height)
 
     def rig_to_warm_up(self) -> Rig | None:
-        """While no camera of a rig is calibrated, any rig compiles the same kernels."""
-        if self._file is None or self.rig is not None:
-            return self.rig
-        return Rig({"any": Camera((640, 480), pose=_LOOKING_ALONG_Y, intrinsics=_PINHOLE)})
+        """Any rig compiles the same kernels, but for that of a lens, which `camera_info` may yet bring."""
+        if self._file is None:
+            return None
+        return Rig({"any": Camera((640, 480), pose=_LOOKING_ALONG_Y, intrinsics=_PINHOLE, distortion=_SLIGHT_BARREL)})
 
 
 def _is_complete(entry: dict[str, Any]) -> bool:

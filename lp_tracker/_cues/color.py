@@ -7,6 +7,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._base.errors import InputError
+from lp_tracker._cues.lab import lab_levels
 from lp_tracker._data.shapes import as_coordinates, usable_rows
 from lp_tracker._geometry.iou import overlaps
 from lp_tracker._settings.config import Config
@@ -63,13 +64,13 @@ def _as_bgr(image: np.ndarray) -> np.ndarray:
 
 def _lab_histograms(patch: np.ndarray, stripes: int, bin_of: np.ndarray) -> FloatArray:
     """The share of each stripe's pixels in each bin of each Lab channel."""
-    import cv2
-
-    lab = cv2.cvtColor(np.ascontiguousarray(patch), cv2.COLOR_BGR2LAB)
-    bins, channel = bin_of.max() + 1, np.arange(3)
-    stripe = (np.arange(len(lab)) * stripes // len(lab))[:, None, None]
-    cells = (stripe * 3 + channel) * bins + bin_of[channel, lab.astype(np.intp)]
-    counts = np.bincount(cells.ravel(), minlength=stripes * 3 * bins).reshape(-1, bins)
+    levels = lab_levels(patch).reshape(3, len(patch), -1)
+    stripe = np.arange(len(patch)) * stripes // len(patch)
+    levels += len(_LEVELS) * (3 * stripe + np.arange(3)[:, None])[..., None]
+    by_level = np.bincount(levels.ravel(), minlength=stripes * bin_of.size)
+    bins = bin_of.max() + 1
+    cells = bins * np.arange(3 * stripes).reshape(stripes, 3, 1) + bin_of
+    counts = np.bincount(cells.ravel(), by_level).reshape(-1, bins)
     return (counts / counts.sum(axis=1, keepdims=True)).ravel()
 
 

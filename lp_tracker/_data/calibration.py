@@ -41,13 +41,9 @@ class Lens(NamedTuple):
             return pixels
         if self.model == "equidistant":
             return self._unbend(pixels)
-        import cv2
+        from lp_tracker._data.distortion import undistorted  # numba is slow to load, and `--help` needs none
 
-        given = np.ascontiguousarray(pixels, dtype=np.float64).reshape(-1, 1, 2)
-        # The default of five iterations leaves errors of many pixels in the corners of a wide lens.
-        until = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 0.01)
-        undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # one function since OpenCV 5
-        return undistort(given, self.matrix, self.distortion, R=None, P=self.matrix, criteria=until).reshape(-1, 2)
+        return undistorted(np.array(pixels, float, order="C"), self.matrix.copy(), self.distortion)
 
     def _unbend(self, pixels: FloatArray) -> FloatArray:
         """Invert radius = θ·(1 + k₁θ² + k₂θ⁴ + k₃θ⁶ + k₄θ⁸). OpenCV mirrors the rays beyond 90 degrees."""
@@ -135,17 +131,49 @@ def as_point_pairs(points: Any) -> FloatArray:
 
 def fit_homography(pixels: FloatArray, ground: FloatArray) -> FloatArray:
     """The homography from pixels to the ground that has the least error in pixels, where the clicks erred."""
-    import cv2
-
     for name, points in (("pixels", pixels), ("ground points", ground)):
         distinct = np.unique(points, axis=0)
         if len(distinct) < 4 or any(_on_a_line(np.delete(distinct, k, axis=0)) for k in range(len(distinct))):
             raise InputError(f"the point pairs need four {name} of which no three lie on a line")
-    middle = ground.mean(axis=0)  # OpenCV works in single precision, too coarse for map coordinates
-    to_pixels, _ = cv2.findHomography(ground - middle, pixels)
-    if to_pixels is None or not (np.column_stack([ground - middle, np.ones(len(ground))]) @ to_pixels[2] > 0).all():
+    from_ground, from_pixels = _normalising(ground), _normalising(pixels)
+    sources = np.column_stack([ground, np.ones(len(ground))]) @ from_ground.T
+    targets = pixels @ from_pixels[:2, :2] + from_pixels[:2, 2]
+    to_pixels = np.linalg.solve(from_pixels, _linear_homography(sources, targets))
+    with np.errstate(all="ignore"):
+        to_pixels /= to_pixels[2, 2]  # the depth of the points' middle
+        if len(sources) > 4:
+            to_pixels = _refined_homography(to_pixels, sources, pixels)
+    if not np.isfinite(to_pixels).all() or not (sources @ to_pixels[2] > 0).all():
         raise InputError("no camera can see the point pairs so; are two of them swapped?")
-    return np.array([[1, 0, middle[0]], [0, 1, middle[1]], [0, 0, 1]]) @ np.linalg.pinv(to_pixels)
+    return np.linalg.solve(from_ground, np.linalg.pinv(to_pixels))
+
+
+def _normalising(points: FloatArray) -> FloatArray:
+    """The map that centres the points and gives each axis unit spread; map coordinates would swamp the fit."""
+    middle = points.mean(axis=0)
+    spread = np.abs(points - middle).mean(axis=0)
+    return np.vstack([np.column_stack([np.eye(2), -middle]) / spread[:, None], [0, 0, 1]])
+
+
+def _linear_homography(sources: FloatArray, targets: FloatArray) -> FloatArray:
+    """The H of unit norm that best solves H₁·s = u·H₃·s and H₂·s = v·H₃·s for each source s and target (u, v)."""
+    zeros = np.zeros_like(sources)
+    equations = np.block([[sources, zeros, -targets[:, :1] * sources], [zeros, sources, -targets[:, 1:] * sources]])
+    return np.linalg.svd(equations, full_matrices=len(equations) < 9)[2][-1].reshape(3, 3)
+
+
+def _refined_homography(start: FloatArray, sources: FloatArray, pixels: FloatArray) -> FloatArray:
+    """Levenberg–Marquardt on all entries but the last, which stays 1."""
+    from scipy.optimize import least_squares
+
+    def errors(entries: FloatArray) -> FloatArray:
+        images = sources @ np.append(entries, 1).reshape(3, 3).T
+        return (images[:, :2] / images[:, 2:] - pixels).ravel()
+
+    entries = start.ravel()[:-1]
+    if np.isfinite(errors(entries)).all():
+        entries = least_squares(errors, entries, method="lm", x_scale="jac", ftol=1e-12, xtol=1e-12).x
+    return np.append(entries, 1).reshape(3, 3)
 
 
 def projection_from_homography(

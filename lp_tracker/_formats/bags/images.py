@@ -1,5 +1,6 @@
 """Image messages as 8-bit pixels, without `cv_bridge`, and camera information as a lens."""
 
+import io
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,30 +11,26 @@ from lp_tracker._base.errors import InputError
 from lp_tracker._data.calibration import is_fisheye
 from lp_tracker._formats.bags.codec import COMPRESSED_IMAGE, Message, classes
 from lp_tracker._formats.lenses import sized_lens, with_camera_info
+from lp_tracker._formats.raw_pixels import bgr_of_bayer, bgr_of_yuv
+from lp_tracker._formats.still_images import decode_image
 
 _PLAIN = re.compile(r"(mono|rgba?|bgra?|bayer_(?:rggb|bggr|gbrg|grbg))(8|16)")
 _GENERIC = re.compile(r"(8|16)uc([134])")
 _GENERIC_LAYOUTS = {"1": "mono", "3": "bgr", "4": "bgra"}
-# OpenCV names a Bayer pattern by its second row, and ROS by its first.
-_BAYER = {"bayer_rggb": "BayerBG", "bayer_bggr": "BayerRG", "bayer_gbrg": "BayerGR", "bayer_grbg": "BayerGB"}
-_PACKED_YUV = {"yuv422": "UYVY", "uyvy": "UYVY", "yuv422_yuy2": "YUY2", "yuyv": "YUY2"}
-_PLANAR_YUV = ("nv12", "nv21")
+# Where luma, U and V lie among the four bytes of two pixels; and U and V among the two bytes of the second plane.
+_PACKED_YUV = {"yuv422": (1, 0, 2), "uyvy": (1, 0, 2), "yuv422_yuy2": (0, 1, 3), "yuyv": (0, 1, 3)}
+_PLANAR_YUV = {"nv12": (0, 1), "nv21": (1, 0)}
 _RECTIFIED_TOPIC = re.compile(r"(^|[/_])rect(ified)?($|[/_])")
 
 
 def bgr_of(message: Message) -> np.ndarray:
     """An `Image` or `CompressedImage` as grey, BGR or BGRA."""
-    import cv2
-
-    try:
-        if message.__msgtype__ != COMPRESSED_IMAGE:
-            return _raw_bgr(message, cv2)
-        image = cv2.imdecode(message.data, cv2.IMREAD_COLOR)
-    except cv2.error:
-        image = None
-    if image is None:
-        raise InputError("an image cannot be decoded")
-    return image
+    if message.__msgtype__ == COMPRESSED_IMAGE:
+        return decode_image(io.BytesIO(message.data))
+    encoding = message.encoding.lower()
+    if encoding in _PACKED_YUV or encoding in _PLANAR_YUV:
+        return bgr_of_yuv(*_yuv_planes(message, encoding))
+    return _plain_bgr(message, encoding)
 
 
 def pixels_of(message: Message, kind: str, channels: int, rows: int | None = None) -> np.ndarray:
@@ -49,13 +46,18 @@ def pixels_of(message: Message, kind: str, channels: int, rows: int | None = Non
     return used.reshape(-1).view(number).reshape(rows, message.width, channels)
 
 
-def _raw_bgr(message: Message, cv2: Any) -> np.ndarray:
-    encoding = message.encoding.lower()
+def _yuv_planes(message: Message, encoding: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    width, height = message.width, message.height
+    if not width or not height or width % 2 or (encoding in _PLANAR_YUV and height % 2):
+        raise InputError(f"an image cannot be decoded: {encoding} does not come in {width} × {height}")
     if encoding in _PACKED_YUV:
-        return cv2.cvtColor(pixels_of(message, "u1", 2), getattr(cv2, f"COLOR_YUV2BGR_{_PACKED_YUV[encoding]}"))
-    if encoding in _PLANAR_YUV:
-        planes = pixels_of(message, "u1", 1, message.height * 3 // 2)
-        return cv2.cvtColor(planes, getattr(cv2, f"COLOR_YUV2BGR_{encoding.upper()}"))
+        rows, (luma, u, v) = pixels_of(message, "u1", 2).reshape(height, -1), _PACKED_YUV[encoding]
+        return rows[:, luma::2], rows[:, u::4], rows[:, v::4]
+    rows, (u, v) = pixels_of(message, "u1", 1, height * 3 // 2)[..., 0], _PLANAR_YUV[encoding]
+    return rows[:height], rows[height:, u::2], rows[height:, v::2]
+
+
+def _plain_bgr(message: Message, encoding: str) -> np.ndarray:
     if generic := _GENERIC.fullmatch(encoding):
         encoding = _GENERIC_LAYOUTS[generic[2]] + generic[1]
     if not (plain := _PLAIN.fullmatch(encoding)):
@@ -64,8 +66,10 @@ def _raw_bgr(message: Message, cv2: Any) -> np.ndarray:
     pixels = pixels_of(message, "u1" if bits == "8" else "u2", len(layout) if layout[:3] in ("rgb", "bgr") else 1)
     if bits == "16":
         pixels = (pixels >> 8).astype(np.uint8)
-    if layout in _BAYER:
-        return cv2.cvtColor(pixels, getattr(cv2, f"COLOR_{_BAYER[layout]}2BGR"))
+    if layout.startswith("bayer_"):
+        if not pixels.size:
+            raise InputError(f"an image cannot be decoded: this {encoding} has no pixels")
+        return bgr_of_bayer(pixels[..., 0], layout.removeprefix("bayer_"))
     return pixels[..., 2::-1] if layout.startswith("rgb") else pixels
 
 
