@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
 from lp_tracker._data.results import Result
 from lp_tracker._demo.match import COURT_SIZE, FRAME_RATE, IMAGE_SIZE, NUMBER_CUE, TEAM_SIZE, Match, project
-from lp_tracker._pictures import pen
+from lp_tracker._pictures import pen, shapes
 from lp_tracker._pictures.pen import Image, View
 from lp_tracker._pictures.readings import feet, rows_by
 from lp_tracker._pictures.scene import Scene
@@ -101,7 +100,7 @@ def _court(match: Match, frame: int) -> Stage:
     top = min(lines[0][:, 1].min(), players.boxes[:, 1].min() - pen.MARGIN) - pen.MARGIN
     image = pen.blank(IMAGE_SIZE[0], round(lines[0][:, 1].max() + pen.MARGIN - top), pen.PANEL)
     view = View(np.eye(2), np.array([0.0, -top]))
-    cv2.fillConvexPoly(image, view(lines[0]).round().astype(np.int32), FLOOR)
+    shapes.fill(image, view(lines[0]), FLOOR)
     for line in lines:
         pen.line(image, view(line), PAINT)
     for row in np.argsort(players.boxes[:, 3]):
@@ -124,6 +123,6 @@ def _draw_figure(image: Image, box: FloatArray, shirt: pen.Color) -> None:
 
     height = box[3] - box[1]
     for side in (-1, 1):
-        pen.line(image, [at(side * 0.05, 0.55), at(side * 0.08, 0.95)], pen.FAINT, round(height * HEAD_RADIUS))
-    pen.line(image, [at(0, 0.34), at(0, 0.52)], shirt, round(2 * height * BODY_RADIUS))
+        pen.line(image, [at(side * 0.05, 0.55), at(side * 0.08, 0.95)], pen.FAINT, height * HEAD_RADIUS)
+    pen.line(image, [at(0, 0.34), at(0, 0.52)], shirt, 2 * height * BODY_RADIUS)
     pen.dot(image, at(0, 0.11), height * HEAD_RADIUS, pen.FAINT)

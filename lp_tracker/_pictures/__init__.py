@@ -1,1 +1,1 @@
-"""Pictures and videos of tracks, drawn with OpenCV."""
+"""Pictures and videos of tracks."""

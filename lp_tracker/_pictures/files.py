@@ -1,49 +1,79 @@
-"""Pictures as PNG and videos as MP4."""
+"""Pictures as PNG, and videos as VP9 in MP4 or WebM, which browsers play."""
 
 import errno
+import io
 import itertools
+import math
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
-import cv2
 import numpy as np
+from PIL import Image as pillow
 
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.errors import InputError
 from lp_tracker._formats.output import whole_file
 from lp_tracker._pictures.pen import Image
 
-_CODEC = "mp4v"  # MPEG-4 part 2, which every OpenCV build with FFmpeg can write
-_RATES = (0.1, 600.0)  # frames a second that the codec's clock can hold to two decimals
+VIDEO_FORMATS = {".mp4": "mp4", ".webm": "webm"}
+_ENCODER = "libvpx-vp9"
+_ENCODER_OPTIONS = {
+    **{"deadline": "realtime", "cpu-used": "8", "lag-in-frames": "0", "row-mt": "1", "threads": "4"},
+    **{"crf": "28", "b": "0"},  # a steady quality, at any bit rate
+    # The matrix is BT.601's, which PyAV converts with, and which a reader that ignores the tags assumes.
+    **{"colorspace": "smpte170m", "color_primaries": "bt709", "color_trc": "bt709", "color_range": "tv"},
+}
+_CONTAINER_OPTIONS = {"mp4": {"movflags": "+faststart"}, "webm": {"cues_to_front": "1"}}
+_KEY_FRAME_STEP = 100  # frames that a player decodes at most, to seek
+_RATES = (0.1, 600.0)  # frames a second; a video beyond them is sped up or slowed down, to be watchable
+_STEPS = (0.001, 3600.0)  # seconds for which both containers can show a frame
+_LEAST_TICKS = 90_000  # a second
 
 
 def png_bytes(image: Image) -> bytes:
-    return np.asarray(cv2.imencode(".png", image, [cv2.IMWRITE_PNG_COMPRESSION, 9])[1]).tobytes()
+    content = io.BytesIO()
+    pillow.fromarray(image[..., ::-1]).save(content, "PNG", compress_level=9)
+    return content.getvalue()
 
 
-def write_video(path: Path, images: Iterator[Image], frame_rate: float) -> None:
-    """Write one or more images at the size of the first."""
-    first = next(images)
-    size = first.shape[1::-1]
-    rate = round(float(np.clip(frame_rate, *_RATES)), 2)
-    with whole_file(path) as draft:
-        draft.touch()  # OpenCV does not say why it cannot open a file
-        name = str(draft.resolve())
-        writer = cv2.VideoWriter(name, cv2.VideoWriter.fourcc(*_CODEC), rate, size)
-        if not writer.isOpened():
-            raise OSError(errno.ENOTSUP, "this OpenCV build cannot write MP4 videos", str(path))
-        count = 0
-        try:
-            for image in itertools.chain([first], images):
-                writer.write(image if image.shape == first.shape else cv2.resize(image, size))
-                count += 1
-        finally:
-            writer.release()
-        if _frames_in(name) != count:  # nor does it report a failed write
-            raise OSError(errno.EIO, "the video came out incomplete; the disk may be full", str(path))
-
-
-def _frames_in(name: str) -> int:
-    video = cv2.VideoCapture(name)
+def write_video(path: Path, images: Iterator[Image], times: FloatArray, frame_rate: float) -> None:
+    """One or more images of one size. Image k is shown from `times[k]` to `times[k + 1]`, at about `frame_rate`."""
     try:
-        return int(video.get(cv2.CAP_PROP_FRAME_COUNT))
-    finally:
-        video.release()
+        import av
+    except ImportError:
+        raise InputError(f"{path}: writing a video needs PyAV: pip install av") from None
+    if _ENCODER not in av.codecs_available:
+        raise InputError(
+            f"{path}: this build of PyAV has no VP9 encoder; its wheels do: pip install --only-binary av av"
+        )
+
+    first, kind = next(images), VIDEO_FORMATS[path.suffix.lower()]
+    rate, tick, stamps = _clock(times, frame_rate)
+    options = {"fflags": "+bitexact", **_CONTAINER_OPTIONS[kind]}  # or it would hold a random number
+    with whole_file(path) as draft:
+        try:
+            with av.open(f"file:{draft.absolute()}", "w", kind, container_options=options) as container:
+                stream: Any = container.add_stream(_ENCODER, rate, dict(_ENCODER_OPTIONS))
+                stream.height, stream.width = first.shape[:2]
+                stream.pix_fmt, stream.codec_context.gop_size = "yuv420p", _KEY_FRAME_STEP
+                stream.time_base = stream.codec_context.time_base = tick
+                for index, image in enumerate(itertools.chain([first], images)):
+                    frame = av.VideoFrame.from_ndarray(image, "bgr24").reformat(format="yuv420p")
+                    frame.pts, frame.time_base = int(stamps[index]), tick
+                    for packet in stream.encode(frame):  # at once, since it looks no frames ahead
+                        packet.duration = int(stamps[index + 1] - stamps[index])
+                        container.mux(packet)
+                container.mux(stream.encode())
+        except av.FFmpegError as error:
+            raise OSError(error.errno or errno.EIO, error.strerror, str(path)) from None
+
+
+def _clock(times: FloatArray, frame_rate: float) -> tuple[Fraction, Fraction, IntArray]:
+    """The rate to state, a tick in seconds that divides its period, and the times in ticks from 0."""
+    shown_rate = float(np.clip(frame_rate, *_RATES))
+    rate = Fraction(shown_rate).limit_denominator(1001)  # as in 30000/1001
+    ticks = rate.numerator * math.ceil(_LEAST_TICKS / rate.numerator)
+    steps = np.clip(np.diff(times) * frame_rate / shown_rate, *_STEPS)
+    return rate, Fraction(1, ticks), np.round(np.r_[0, np.cumsum(steps)] * ticks).astype(np.int64)

@@ -5,10 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-import cv2
 import numpy as np
+from PIL.Image import fromarray
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray
+from lp_tracker._pictures import shapes
+from lp_tracker._pictures.lettering import lettering
 
 Color: TypeAlias = tuple[int, ...]  # blue, green, red
 Image: TypeAlias = np.ndarray
@@ -24,10 +26,9 @@ MARGIN = 20  # pixels
 TEXT_HEIGHT = 11  # pixels, of a capital letter
 TITLE_HEIGHT = 15
 MAX_TEXT_CHARACTERS = 120
-_FONT = cv2.FONT_HERSHEY_SIMPLEX
+THIN, BOLD = 1.25, 3  # pixels, of lines
 _TAG_PADDING = 3  # pixels
-_FAR = 10_000  # pixels; OpenCV's integer coordinates must not overflow
-_FRACTION_BITS = 4
+_FAR = 100_000  # pixels; Pillow's integer coordinates must not overflow
 _GOLDEN_TURN = (math.sqrt(5) - 1) / 2  # steps of it keep neighbouring ids far apart in hue
 _SHADES = ((0.70, 1.0), (0.42, 0.98), (0.85, 0.80))  # saturation and value; they part ids whose hues are near
 _LEAST_LUMA = 0.52  # a darker colour is mixed with white, so that dark text reads on it
@@ -64,42 +65,57 @@ def heading(width: int, title: str, note: str = "") -> Image:
     return strip
 
 
+def resized(image: Image, size: ArrayLike) -> Image:
+    width, height = map(int, size)
+    return image if image.shape[:2] == (height, width) else np.asarray(fromarray(image).resize((width, height)))
+
+
 def text_width(words: str, height: int = TEXT_HEIGHT) -> int:
-    return cv2.getTextSize(_printable(words), _FONT, _font_scale(height), 1)[0][0] if words else 0
+    return lettering(_printable(words), height).shape[1] if words else 0
 
 
 def text(
     image: Image, words: str, at: ArrayLike, color: Color = INK, height: int = TEXT_HEIGHT, align: float = 0
 ) -> None:
     """Write with the line's middle at the height of `at`; `align` is 0 to start there, 0.5 to centre and 1 to end."""
-    corner = _whole((at[0] - align * text_width(words, height), at[1] + height / 2))
-    cv2.putText(image, _printable(words), corner.tolist(), _FONT, _font_scale(height), color, 1, cv2.LINE_AA)
+    if words:
+        mask = lettering(_printable(words), height)
+        left, top = _whole((at[0] - align * mask.shape[1] + 0.5, at[1] - len(mask) / 2 + 0.5)).tolist()
+        shapes.blend(image, mask, left, top, color)
 
 
-def tag_size(words: str) -> FloatArray:
-    return np.array([text_width(words), TEXT_HEIGHT]) + 2.0 * _TAG_PADDING
+def tag_size(words: str, zoom: float = 1) -> FloatArray:
+    height = round(zoom * TEXT_HEIGHT)
+    return np.array([text_width(words, height), height]) + 2.0 * round(zoom * _TAG_PADDING)
 
 
-def tag(image: Image, words: str, at: ArrayLike, color: Color, above: bool = True) -> None:
+def tag(image: Image, words: str, at: ArrayLike, color: Color, above: bool = True, zoom: float = 1) -> None:
     """Dark text on a coloured plate, centred above or below a point."""
-    half = tag_size(words) / 2
-    centre = np.array([at[0], at[1] + (-half[1] if above else half[1])])
-    box(image, (*(centre - half), *(centre + half)), color, cv2.FILLED)
-    text(image, words, centre, BACKGROUND, align=0.5)
+    size = tag_size(words, zoom)
+    corner = _whole((at[0] - size[0] / 2, at[1] - size[1] * above))
+    box(image, (*corner, *(corner + size - 1)), color)
+    text(image, words, corner + (size - 1) / 2, BACKGROUND, round(zoom * TEXT_HEIGHT), align=0.5)
 
 
-def box(image: Image, corners: ArrayLike, color: Color, thickness: int = cv2.FILLED) -> None:
-    left, top, right, bottom = _whole(corners).tolist()
-    cv2.rectangle(image, (left, top), (right, bottom), color, thickness)
+def box(image: Image, corners: ArrayLike, color: Color) -> None:
+    """Filled, with the pixels of both corners."""
+    x1, y1, x2, y2 = _whole(corners).tolist()
+    image[max(min(y1, y2), 0) : max(y1 + 1, y2 + 1, 0), max(min(x1, x2), 0) : max(x1 + 1, x2 + 1, 0)] = color
 
 
-def line(image: Image, points: ArrayLike, color: Color, thickness: int = 1) -> None:
-    cv2.polylines(image, [_whole(points, _FRACTION_BITS)], False, color, thickness, cv2.LINE_AA, _FRACTION_BITS)
+def outline(image: Image, corners: ArrayLike, color: Color, width: float) -> None:
+    more = max(round(width), 1) - 1
+    x1, y1, x2, y2 = (_whole(corners) - more // 2).tolist()
+    for left, top, right, bottom in ((x1, y1, x2, y1), (x1, y2, x2, y2), (x1, y1, x1, y2), (x2, y1, x2, y2)):
+        box(image, (left, top, right + more, bottom + more), color)
+
+
+def line(image: Image, points: ArrayLike, color: Color, width: float = THIN) -> None:
+    shapes.stroke(image, np.clip(points, -_FAR, _FAR), color, width)
 
 
 def dot(image: Image, centre: ArrayLike, radius: float, color: Color) -> None:
-    size = round(radius * 2**_FRACTION_BITS)
-    cv2.circle(image, _whole(centre, _FRACTION_BITS).tolist(), size, color, cv2.FILLED, cv2.LINE_AA, _FRACTION_BITS)
+    line(image, [centre], color, 2 * radius)
 
 
 def ticks(low: float, high: float, most: int) -> Sequence[float]:
@@ -110,13 +126,9 @@ def ticks(low: float, high: float, most: int) -> Sequence[float]:
     return [step * multiple for multiple in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def _whole(pixels: ArrayLike, fraction_bits: int = 0) -> IntArray:
-    return np.round(np.clip(pixels, -_FAR, _FAR) * 2**fraction_bits).astype(np.int32)
+def _whole(pixels: ArrayLike) -> IntArray:
+    return np.rint(np.minimum(np.maximum(pixels, -_FAR), _FAR)).astype(np.int64)
 
 
 def _printable(words: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in words[:MAX_TEXT_CHARACTERS])
-
-
-def _font_scale(height: int) -> float:
-    return height / 22  # the font's capitals are this many pixels high at scale 1

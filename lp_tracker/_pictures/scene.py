@@ -51,28 +51,29 @@ class Scene:
         if self.tracks.boxes is not None:
             self._points = feet(self.tracks.boxes)
             self.stage = canvas_stage(self.tracks.boxes, detections.image_size)
+            self.video_stage = canvas_stage(self.tracks.boxes, detections.image_size, own_size=True)
         else:
             assert self.tracks.points is not None
             self._points = self.tracks.points
             shown = self._points if self.tracks.boxes_3d is None else footprints(self.tracks.boxes_3d).reshape(-1, 2)
-            self.stage = ground_stage(shown, detections.rig)
+            self.stage = self.video_stage = ground_stage(shown, detections.rig)
 
     def moment(self, frame: int, stage: Stage | None = None) -> Image:
         """The targets of one frame, with their trails, ids and readings."""
-        image, view = stage or self.stage
+        image, view, zoom = stage or self.stage
         image = image.copy()
         present = np.arange(*np.searchsorted(self.tracks.frames, [frame, frame + 1])).tolist()
-        trails = [self._recent(row, TRAIL_DURATION) for row in present]
-        for row, trail in zip(present, trails, strict=True):
-            for path in self._paths(trail):
-                pen.line(image, view(self._points[path]), self._color(row), 2)
+        for row in present:
+            for path in self._paths(self._recent(row, TRAIL_DURATION)):
+                pen.line(image, view(self._points[path]), self._color(row), zoom * pen.BOLD)
         for row in sorted(present, key=lambda row: view(self._points[row])[1]):  # the nearest last
-            corners = self._draw_target(image, view, row)
-            middle = (corners[0] + corners[2]) / 2
-            pen.tag(image, self._names[row], (middle, max(corners[1], 2 * pen.TEXT_HEIGHT)), self._color(row))
+            left, top, right, bottom = self._draw_target(Stage(image, view, zoom), row)
+            middle = (left + right) / 2
+            above, below = (middle, max(top, 2 * zoom * pen.TEXT_HEIGHT)), (middle, bottom + 2 * zoom)
+            pen.tag(image, self._names[row], above, self._color(row), zoom=zoom)
             fresh = [reading for reading in self.readings[self._recent(row, READING_DURATION)] if reading]
             if fresh:
-                pen.tag(image, fresh[-1][:MAX_TAG_CHARACTERS], (middle, corners[3] + 2), pen.INK, above=False)
+                pen.tag(image, fresh[-1][:MAX_TAG_CHARACTERS], below, pen.INK, above=False, zoom=zoom)
         return image
 
     def paths(self, stage: Stage | None = None) -> Image:
@@ -80,7 +81,7 @@ class Scene:
 
         3D boxes are drawn where their paths end.
         """
-        image, view = stage or self.stage
+        image, view, _ = stage or self.stage
         image, pixels = image.copy(), view(self._points)
         for rows in self._rows_of_id.values():
             for path in self._paths(rows):
@@ -90,7 +91,7 @@ class Scene:
             for burst in runs(self.tracks.frames[read], READING_DURATION * self.frame_rate) if len(read) else ():
                 pen.dot(image, pixels[read[burst[0]]], DOT_RADIUS / 3, pen.INK)
         for rows in self._rows_of_id.values() if self.tracks.boxes_3d is not None else ():
-            self._draw_target(image, view, rows[-1])
+            self._draw_target(Stage(image, view), rows[-1])
         self._name_paths(image, pixels)
         return image
 
@@ -116,19 +117,19 @@ class Scene:
             ]
         )
 
-    def _draw_target(self, image: Image, view: pen.View, row: int) -> FloatArray:
+    def _draw_target(self, stage: Stage, row: int) -> FloatArray:
         """Its box, its footprint with a line to the front, or a dot. Returns the corners of what was drawn."""
-        tracks, color = self.tracks, self._color(row)
+        (image, view, zoom), tracks, color = stage, self.tracks, self._color(row)
         if tracks.boxes is not None:
-            pen.box(image, view(tracks.boxes[row]), color, 2)
+            pen.outline(image, view(tracks.boxes[row]), color, zoom * pen.BOLD)
             return view(tracks.boxes[row])
         centre = view(self._points[row])
         if tracks.boxes_3d is None or not tracks.boxes_3d[row, SIZE][:2].any():
-            pen.dot(image, centre, DOT_RADIUS, color)
-            return np.tile(centre, 2) + DOT_RADIUS * np.array([-1.4, -1.4, 1.4, 1.4])
+            pen.dot(image, centre, zoom * DOT_RADIUS, color)
+            return np.tile(centre, 2) + zoom * DOT_RADIUS * np.array([-1.4, -1.4, 1.4, 1.4])
         outline = view(footprints(tracks.boxes_3d[[row]])[0])
         front = (outline[0] + outline[-1]) / 2
-        pen.line(image, [centre, front, *outline, front], color, 2)
+        pen.line(image, [centre, front, *outline, front], color, zoom * pen.BOLD)
         return np.r_[outline.min(axis=0) - 2, outline.max(axis=0) + 2]
 
     def _name_paths(self, image: Image, pixels: FloatArray) -> None:

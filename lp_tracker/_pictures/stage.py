@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-import cv2
 import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray
@@ -12,7 +11,9 @@ from lp_tracker._pictures.pen import Image, View
 if TYPE_CHECKING:
     from lp_tracker._data.cameras import Rig
 
-WIDTH, HEIGHT = 1280, 720  # pixels, at most
+WIDTH, HEIGHT = 1280, 720  # pixels that a picture's paths fit in, and a video of no known size
+LONGEST_CANVAS = 3840  # pixels
+LEAST_ZOOM = 0.75  # text any smaller would not be legible
 GROUND_MARGIN = 44  # pixels around the ground, for its scale and the cameras
 GRID_LINES = 16  # along the longer side, at most
 UPRIGHT = np.array([[1.0, 0.0], [0.0, -1.0]])  # x to the right and y up
@@ -21,25 +22,33 @@ LEAST_GROUND = 1.0  # metres of each side
 
 
 class Stage(NamedTuple):
+    """`zoom` is the size of tags and lines, as a multiple of theirs in a picture."""
+
     image: Image
     view: View
+    zoom: float = 1.0
 
 
-def frame_stage(frame: Image) -> Stage:
+def frame_stage(frame: Image, video_size: ArrayLike = None) -> Stage:
+    """The frame at a video's size, or else at a picture's."""
     size = np.array(frame.shape[1::-1])
-    fitted = _fitted(size)
-    method = cv2.INTER_AREA if fitted[0] < size[0] else cv2.INTER_LINEAR
-    return Stage(cv2.resize(frame, fitted.tolist(), interpolation=method), View(np.diag(fitted / size), np.zeros(2)))
+    shown = _fitted(size) if video_size is None else video_size
+    view = View(np.diag(shown / size), np.zeros(2))
+    return Stage(pen.resized(frame, shown), view, 1 if video_size is None else _zoom_of(shown))
 
 
-def canvas_stage(boxes: FloatArray, image_size: ArrayLike = None) -> Stage:
+def canvas_stage(boxes: FloatArray, image_size: ArrayLike = None, own_size: bool = False) -> Stage:
     """A blank image that shows the camera's view, or all the boxes if its size is unknown or in another unit."""
     low, high = (boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)) if len(boxes) else (np.zeros(2), (WIDTH, HEIGHT))
-    if image_size is not None and max(high) > 2:  # boxes from 0 to 1 are not in pixels
+    is_view = image_size is not None and max(high) > 2  # boxes from 0 to 1 are not in pixels
+    if is_view:
         low, high = np.zeros(2), image_size
     size = np.where(np.greater(high, low), high - low, 1)
-    fitted = _fitted(size)
-    return Stage(pen.blank(fitted[0], fitted[1], pen.PANEL), View(np.diag(fitted / size), -low * fitted / size))
+    shown, zoom = _fitted(size), 1.0
+    if own_size and is_view and size.max() > 2:
+        shown = np.round(size * min(LONGEST_CANVAS / size.max(), 1)).clip(1).astype(int)
+        zoom = _zoom_of(shown)
+    return Stage(pen.blank(shown[0], shown[1], pen.PANEL), View(np.diag(shown / size), -low * shown / size), zoom)
 
 
 def ground_stage(points: FloatArray, rig: "Rig | None" = None) -> Stage:
@@ -102,10 +111,14 @@ def _draw_cameras(image: Image, view: View, rig: "Rig") -> None:
         pen.text(image, ", ".join(names), position, pen.INK, align=0.5)
 
 
+def _zoom_of(size: ArrayLike) -> float:
+    return max(float(max(size)) / WIDTH, LEAST_ZOOM)
+
+
 def _fitted(size: FloatArray) -> np.ndarray:
     return _even(size * (np.array([WIDTH, HEIGHT]) / size).min())
 
 
 def _even(pixels: ArrayLike) -> np.ndarray:
-    """Video codecs need even sides."""
+    """Some players cannot show odd sides."""
     return 2 * np.maximum(np.round(np.asarray(pixels) / 2), 1).astype(int)

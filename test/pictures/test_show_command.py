@@ -188,5 +188,5 @@ def test_an_interrupted_video_leaves_the_earlier_one(tmp_path):
 
     earlier = write(tmp_path / "a.mp4", "earlier")
     with pytest.raises(KeyboardInterrupt):
-        files.write_video(earlier, images(), 25)
+        files.write_video(earlier, images(), np.arange(3.0), 25)
     assert list(tmp_path.iterdir()) == [earlier] and earlier.read_text() == "earlier"
