@@ -10,7 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 ACCURACY = ("accuracy", "things", "lidar", "sensors", "lag", "ablation", "departures", "confidence")
-SPEED = ("speed", "speed_3d", "rig_speed", "scale", "stream", "identity_scale", "solvers", "ros_round_trip")
+SPEED = ("speed", "speed_3d", "rig_speed", "scale", "stream", "identity_scale", "solvers", "ros_round_trip", "video")
+NEEDS = {"ros_round_trip": ("rclpy", "`.ci/ros-environment`"), "video": ("transformers", "the extra `detect`")}
 
 
 def main() -> int:
@@ -18,8 +19,8 @@ def main() -> int:
     failed = []
     for name in (*ACCURACY, *SPEED):
         print(f"## {name}\n", flush=True)
-        if name == "ros_round_trip" and find_spec("rclpy") is None:
-            print("Left out: it needs rclpy, which `.ci/ros-environment` installs.\n")
+        if name in NEEDS and find_spec(NEEDS[name][0]) is None:
+            print("Left out: it needs {}, which {} installs.\n".format(*NEEDS[name]))
         elif subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=False).returncode:
             failed.append(name)
     if failed:

@@ -39,6 +39,11 @@ def warm_up_online(config: Config | None, rig: Rig | None, shapes: Sequence[str]
         _track_online(_made_up(part), config)
 
 
+def warm_up_recording(config: Config) -> None:
+    """What `track` runs on boxes with these settings."""
+    track(_made_up("boxes"), config.replace(**_SCENE))
+
+
 def warm_up_part(part: str) -> None:
     """All that any entry runs for one of `PARTS`, in every mode."""
     config = Config(max_gap=0.3, **_SCENE)

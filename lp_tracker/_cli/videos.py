@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lp_tracker._base.errors import InputError
+from lp_tracker._cli.background import compiling_meanwhile
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.jobs import Job, Outcome, guarded
 from lp_tracker._detect.run import Request, detect_video
@@ -24,7 +25,7 @@ def detect_videos(jobs: Sequence[Job], request: Request, output: Path) -> tuple[
     """The jobs that are ready to track, and the failures. One video at a time, since a detector uses all it gets."""
 
     def detect(job: Job) -> Outcome:
-        with progress_bar(f"detecting in {job.name}") as progress:
+        with compiling_meanwhile(job.config), progress_bar(f"detecting in {job.name}") as progress:
             detect_video(job.path, output / job.name, request, progress)
         return Outcome()
 

@@ -43,11 +43,12 @@ class Detector:
             model, report = transformers.AutoModelForObjectDetection.from_pretrained(
                 name, trust_remote_code=False, output_loading_info=True
             )
-        if missing := sorted(key for key in report["missing_keys"] if not key.endswith("num_batches_tracked")):
-            raise error_at(name, None, f"is no trained detector: it lacks {len(missing)} weights, such as {missing[0]}")
+        _check_weights(name, {key for key, _ in model.named_parameters()}, set(report["missing_keys"]))
         self.labels = {int(label): str(text) for label, text in model.config.id2label.items()}
         self._device = torch.device(_best_device())
         self._model = model.float().to(self._device).eval()
+        if self._device.type == "cpu":
+            self._model.to(memory_format=torch.channels_last)  # its convolutions are faster so
         log.info("detecting with %s on the %s", name, "CPU" if self._device.type == "cpu" else "GPU")
 
     def __call__(self, image: np.ndarray) -> Records:
@@ -83,6 +84,15 @@ def _check_kind(name: str, config: Any) -> None:
     is_zero_shot = type(config) in transformers.MODEL_FOR_ZERO_SHOT_OBJECT_DETECTION_MAPPING
     kind = "a zero-shot detector, which needs text prompts" if is_zero_shot else "no object detector"
     raise error_at(name, None, f"this {config.model_type} model is {kind}; name one such as {DEFAULT_DETECTOR}")
+
+
+def _check_weights(name: str, needed: set[str], missing: set[str]) -> None:
+    """The library makes up random weights for those that a checkpoint lacks."""
+    classifier = {key for key in needed if "class" in key}
+    if classifier and classifier <= missing:
+        raise error_at(name, None, f"is no trained detector: it has no weights for {min(classifier)}")
+    if lacking := needed & missing:
+        log.warning("%s: lacks %d weights, such as %s, so its boxes may be wrong", name, len(lacking), min(lacking))
 
 
 @contextlib.contextmanager

@@ -25,7 +25,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 def test_nothing_installs_the_project_by_a_name_that_no_index_has():
     texts = [*PAGES, *(ROOT / "lp_tracker").rglob("*.py"), *(ROOT / "lp_tracker_ros").rglob("*.py")]
-    assert not [path.name for path in texts if re.search(r"pip install ['\"]?lp.tracker", path.read_text())]
+    assert not [path.name for path in texts if re.search(r"pip install ['\"]?lp.tracker(?!\S* @ )", path.read_text())]
 
 
 def test_the_readmes_commands_can_follow_each_other_in_one_environment():
