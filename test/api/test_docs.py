@@ -31,7 +31,7 @@ def test_nothing_installs_the_project_by_a_name_that_no_index_has():
 def test_the_readmes_commands_can_follow_each_other_in_one_environment():
     """The cache of a plain install would outlive it in site-packages, and hide the editable one."""
     installs = re.findall(r"\.venv/bin/pip install (\S+)", PAGES[0].read_text())
-    assert installs == ["-e", "-e"]
+    assert installs == ["-e"] * 3
 
 
 def test_links_lead_to_files():
