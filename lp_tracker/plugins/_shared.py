@@ -5,13 +5,19 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray
 from lp_tracker._base.errors import InputError, how_to_install, log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
+from lp_tracker._data.readings import Readings, as_numbers, has_reading
+from lp_tracker._data.results import Tracks
 from lp_tracker._formats.settings import load_config
 from lp_tracker._settings.config import Config
 
 ConfigLike: TypeAlias = str | os.PathLike | Config | Mapping[str, Any] | None
 CONFIDENCE_SUFFIX = "_confidence"
+_ROUNDING = 1e-3  # by which a probability in half precision can leave 0 to 1
 
 
 @contextlib.contextmanager
@@ -40,3 +46,27 @@ def as_config(config: ConfigLike) -> Config:
 def assume_frame_rate(remedy: str) -> float:
     log.warning("no frame rate is known; assuming %g frames a second (%s)", ASSUMED_FRAME_RATE, remedy)
     return ASSUMED_FRAME_RATE
+
+
+class ReadingsScale:
+    """Hosts' readers give probabilities or logits. A cue's confidences are logits once one has left 0 to 1."""
+
+    def __init__(self, log_level: int) -> None:
+        self._log_level = log_level
+        self._in_logits: set[str] = set()
+
+    def readings(self, name: str, values: ArrayLike, confidences: ArrayLike) -> Readings:
+        given: FloatArray = as_numbers(confidences, name + CONFIDENCE_SUFFIX)
+        read, outside = has_reading(Readings(values)), (given < -_ROUNDING) | (given > 1 + _ROUNDING)
+        if name not in self._in_logits and read.shape == outside.shape and outside[read].any():
+            self._in_logits.add(name)
+            log.log(self._log_level, "%s%s is not within 0 to 1, so it is read as logits", name, CONFIDENCE_SUFFIX)
+        return Readings(values, (1 + np.tanh(given / 2)) / 2 if name in self._in_logits else given.clip(0, 1))
+
+
+def last_detected_rows(tracks: Tracks) -> IntArray:
+    """The input row behind each row of `tracks`; in a gap, that of the track's detection before it."""
+    order = np.lexsort((tracks.frames, tracks.ids))
+    rows, found = tracks.rows[order], np.empty_like(tracks.rows)
+    found[order] = rows[np.maximum.accumulate(np.where(rows < 0, 0, np.arange(len(rows))))]
+    return found

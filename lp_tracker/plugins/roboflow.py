@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import logging
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -12,13 +13,23 @@ import lp_tracker as lp
 from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray
 from lp_tracker._base.errors import InputError, log
 from lp_tracker._cues.color import color_cue
-from lp_tracker._data.readings import COLOR_CUE, as_numbers
+from lp_tracker._data.readings import COLOR_CUE, as_numbers, has_reading
 from lp_tracker._data.results import Identity
-from lp_tracker.plugins._shared import CONFIDENCE_SUFFIX, ConfigLike, as_config, assume_frame_rate, importing_host
+from lp_tracker.plugins._shared import (
+    CONFIDENCE_SUFFIX,
+    ConfigLike,
+    ReadingsScale,
+    as_config,
+    assume_frame_rate,
+    importing_host,
+)
 
 with importing_host("roboflow", "trackers", "supervision"):
     import supervision as sv
     from trackers.core.base import BaseTracker
+
+from lp_tracker.plugins._roboflow_arguments import with_host_arguments
+from lp_tracker.plugins._roboflow_tracks import tracks_by_frame
 
 __all__ = ["LabelPropagationTracker", "track_clip"]
 
@@ -37,6 +48,8 @@ class _Tracklet(NamedTuple):
 
 class LabelPropagationTracker(BaseTracker):
     """Online tracking, with rows and `data` returned in their order.
+
+    The host's trackers' keyword arguments are taken too. Each is applied if a setting means the same, or warned of.
 
     Args:
         frame_rate: Frames a second, for updates that have no timestamp.
@@ -59,11 +72,13 @@ class LabelPropagationTracker(BaseTracker):
         cue_keys: str | Sequence[str] = "",
         color: bool = False,
         config: ConfigLike = None,
+        **_host_arguments: Any,
     ) -> None:
-        self._config = _configured(config, color)
+        self._config = _configured(config, color, _host_arguments)
         self._rate = _frame_rate(self._config, frame_rate)
         self._cue_keys = _as_keys(cue_keys)
         self._unseen_keys = set(self._cue_keys)
+        self._scale = ReadingsScale(logging.WARNING)
         self._tracker = lp.OnlineTracker(self._config)
         self.reset()
 
@@ -84,7 +99,7 @@ class LabelPropagationTracker(BaseTracker):
             time = origin = _as_time(timestamp)
             count = 0
         if np.isfinite(time):
-            cues = _cues_of(detections.data, self._cue_keys) | _color_of(detections, frame, self._config)
+            cues = _cues_of(detections.data, self._cue_keys, self._scale) | _color_of(detections, frame, self._config)
             step = self._tracker.update(
                 detections.xyxy, detections.confidence, time=time, classes=detections.class_id, cues=cues
             )
@@ -115,6 +130,10 @@ class LabelPropagationTracker(BaseTracker):
         return self._tracker.identities
 
 
+# The host's command line would make a flag of it.
+del BaseTracker._registry[LabelPropagationTracker.tracker_id].parameters["_host_arguments"]
+
+
 def track_clip(
     clip: Iterable[sv.Detections],
     frame_rate: float | None = None,
@@ -125,14 +144,16 @@ def track_clip(
     timestamps: ArrayLike = None,
     frames: Iterable[np.ndarray] | None = None,
     as_tracks: bool = False,
+    **_host_arguments: Any,
 ) -> list[sv.Detections]:
     """Track a whole clip offline, and return a copy of each frame's detections with `tracker_id` set.
 
     The settings are those of `LabelPropagationTracker`. `timestamps` holds each frame's seconds, and `frames` yields
     each frame's image, which `color` needs; only one is held at a time. With `as_tracks`, each frame holds what the
     command line writes instead: smoothed boxes and filled gaps, with the input's row, or −1, as `data["row"]`.
+    A box in a gap has an empty mask, and repeats the `data` of the detection before the gap.
     """
-    settings, keys = _configured(config, color), _as_keys(cue_keys)
+    settings, keys = _configured(config, color, _host_arguments), _as_keys(cue_keys)
     parts = [_as_detections(detections) for detections in clip]
     counts = [len(part) for part in parts]
     rate = _frame_rate(settings, frame_rate)
@@ -147,7 +168,7 @@ def track_clip(
     data = {key: rows for key, rows in data.items() if rows is not None}
     if any(counts):
         _warn_of_absent(set(keys), {key for part in parts for key in part.data})
-    cues = _cues_of(data, keys)
+    cues = _cues_of(data, keys, ReadingsScale(logging.WARNING))
     if settings.color and any(counts):
         images = itertools.chain(() if frames is None else frames, itertools.repeat(None))
         colors = [_color_of(part, image, settings) for part, image in zip(parts, images, strict=False)]
@@ -165,27 +186,17 @@ def track_clip(
         frames=np.repeat(numbers, counts),
         frame_rate=rate or None,
     )
-    result, starts = lp.track(detections, settings), np.cumsum([0, *counts])
+    for key in keys:
+        if key in detections.cues and not has_reading(detections.cues[key]).any():
+            log.warning("detections.data[%r] has no reading in the whole clip", key)
+    result = lp.track(detections, settings)
     if as_tracks:
-        return [_tracks_in(result, number, start) for number, start in zip(numbers, starts, strict=False)]
-    return list(map(_with_ids, parts, np.split(result.ids, starts[1:])))
+        return tracks_by_frame(result, parts, numbers)
+    return list(map(_with_ids, parts, np.split(result.ids, np.cumsum(counts, dtype=int))))
 
 
-def _tracks_in(result: lp.Result, frame: int, first_row: int) -> sv.Detections:
-    tracks = result.tracks[slice(*np.searchsorted(result.tracks.frames, [frame, frame + 1]))]
-    assert tracks.boxes is not None
-    classes = [result.identities[track_id].class_name for track_id in tracks.ids.tolist()]
-    return sv.Detections(
-        tracks.boxes,
-        confidence=tracks.scores,
-        class_id=None if None in classes else np.array(classes, dtype=int),
-        tracker_id=tracks.ids,
-        data={"row": np.where(tracks.rows < 0, -1, tracks.rows - first_row)},
-    )
-
-
-def _configured(config: ConfigLike, color: bool) -> lp.Config:
-    settings = as_config(config)
+def _configured(config: ConfigLike, color: bool, host_arguments: Mapping[str, Any]) -> lp.Config:
+    settings = with_host_arguments(as_config(config), host_arguments)
     return settings.replace(color=color or settings.color)
 
 
@@ -195,6 +206,8 @@ def _frame_rate(config: lp.Config, given: float | None) -> float:
 
 
 def _as_keys(keys: str | Sequence[str]) -> list[str]:
+    if keys and not np.iterable(keys):
+        raise InputError(f"cue_keys must be names, not {keys!r}; give the arguments of another tracker by keyword")
     return [key.strip() for key in keys.split(",") if key.strip()] if isinstance(keys, str) else list(keys or ())
 
 
@@ -217,9 +230,11 @@ def _with_confidences(keys: list[str]) -> list[str]:
     return [*keys, *(key + CONFIDENCE_SUFFIX for key in keys)]
 
 
-def _cues_of(data: Mapping[str, Any], keys: list[str]) -> dict[str, Any]:
+def _cues_of(data: Mapping[str, Any], keys: list[str], scale: ReadingsScale) -> dict[str, Any]:
     return {
-        key: lp.Readings(data[key], data[key + CONFIDENCE_SUFFIX]) if key + CONFIDENCE_SUFFIX in data else data[key]
+        key: scale.readings(key, data[key], data[key + CONFIDENCE_SUFFIX])
+        if key + CONFIDENCE_SUFFIX in data
+        else data[key]
         for key in keys
         if len(data.get(key, ()))
     }

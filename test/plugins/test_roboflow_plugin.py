@@ -1,4 +1,5 @@
 import argparse
+import inspect
 import json
 import subprocess
 import sys
@@ -197,6 +198,9 @@ def test_an_assumed_frame_rate_is_said_once(caplog):
         lambda: LabelPropagationTracker().update(np.ones((2, 4))),
         lambda: LabelPropagationTracker().update(None, timestamp="noon"),
         lambda: track_clip([None], timestamps=[1, 2]),
+        lambda: LabelPropagationTracker(lost_track_buffer=-1),
+        lambda: LabelPropagationTracker(lost_track_buffer="long"),
+        lambda: LabelPropagationTracker(30, 25),  # ByteTrackTracker's order
     ],
 )
 def test_bad_arguments_are_refused(call):
@@ -268,3 +272,122 @@ def test_a_real_clip_scores_as_the_command_line_does(data, tmp_path, capsys, as_
             output.write(number, tracked[tracked.tracker_id > 0])
     assert main(["track", str(sequence), "-o", str(tmp_path), *flags]) == 0
     assert abs(idf1(capsys, sequence, tmp_path / "host.txt") - idf1(capsys, sequence, tmp_path)) <= 2
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_a_clip_as_tracks_keeps_data_masks_and_metadata(compact):
+    def targets(frame):
+        rows = {k: (100 + 2 * frame, 150 * k, None, 1 if frame == 10 else k) for k in range(3)}
+        return {} if frame == 20 else {k: row for k, row in rows.items() if (frame, k) != (30, 1)}
+
+    clip = [as_sv(camera_frame) for camera_frame in film(range(1, 40), targets)]
+    for detections in filter(len, clip):
+        masks = np.eye(3, dtype=bool)[detections.data["who"], None]
+        detections.mask = sv.CompactMask.from_dense(masks, sv.mask_to_xyxy(masks), (1, 3)) if compact else masks
+        detections.metadata = {"camera": "left"}
+        detections.data["class_name"] = np.array(["cat", "horse", "ox"])[detections.class_id]
+        detections.data["xyxyxyxy"] = detections.xyxy[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]
+    tracks = track_clip(clip, RATE, as_tracks=True)
+    for tracked in tracks:
+        who, seen = np.array(tracked.data["who"]), tracked.data["row"] >= 0
+        assert np.array_equal(who, np.round(tracked.xyxy[:, 1] / 150)) and len(who) == 3
+        assert tracked.data["class_name"].tolist() == [["cat", "horse", "ox"][k] for k in who]
+        assert isinstance(tracked.mask, np.ndarray) != compact and tracked.metadata == {"camera": "left"}
+        assert np.array_equal(np.asarray(tracked.mask)[:, 0], np.eye(3)[who] * seen[:, None])
+        assert np.allclose(tracked.data["xyxyxyxy"].mean(axis=1), tracked.get_anchors_coordinates(sv.Position.CENTER))
+    assert np.count_nonzero(sv.Detections.merge(tracks).data["row"] < 0) == 4
+
+
+def test_a_key_that_the_frame_before_a_gap_lacks_is_none_there():
+    camera_frames = film(range(1, 30), lambda frame: walkers(frame, 1 if frame == 20 else 2))
+    clip = [as_sv(camera_frame) for camera_frame in camera_frames]
+    clip[19].data["note"] = np.array(["alone"])
+    tracked = track_clip(clip, RATE, as_tracks=True)[19]
+    assert dict(zip(tracked.data["who"], tracked.data["note"], strict=True)) == {0: "alone", 1: None}
+
+
+def test_unread_players_share_no_reading_in_an_array_of_text(caplog):
+    clip = [as_sv(camera_frame) for camera_frame in film(range(1, 30), walkers)]
+    tracker = LabelPropagationTracker(RATE, "number")
+    for detections in clip:
+        detections.data["number"] = np.array([np.nan if who else "7" for who in detections.data["who"]])
+        detections.data["name"] = np.full(3, "nan")
+        tracker.update(detections)
+    assert [each.readings["number"].value for each in tracker.identities.values() if each.readings] == ["7"]
+    track_clip(clip, RATE, "number,name")
+    assert caplog.messages == ["detections.data['name'] has no reading in the whole clip"]
+
+
+def test_logits_weigh_the_readings_too(caplog):
+    tracker, clip = LabelPropagationTracker(RATE, cue_keys="number"), []
+    for camera_frame in film(range(1, 40), lambda frame: {0: (2 * frame, 100, "1" if frame % 3 else "7")}):
+        clip.append(as_sv(camera_frame))
+        clip[-1].data["number_confidence"] = np.array([5.0 if camera_frame.numbers == ["7"] else -4.0])
+        (track_id,) = tracker.update(clip[-1]).tracker_id
+    assert tracker.identities[track_id].readings["number"].value == "7"
+    assert {each.tracker_id[0] for each in track_clip(clip, RATE, "number")} == {1}
+    assert caplog.text.count("read as logits") == 2
+
+
+@pytest.mark.parametrize("name", sorted(set(trackers.core.base.BaseTracker._registry) - {"lp"}))
+def test_every_argument_of_the_hosts_trackers_is_applied_or_warned_of(name, caplog):
+    signature = inspect.signature(trackers.core.base.BaseTracker._lookup_tracker(name).tracker_class)
+    arguments = {key: parameter.default for key, parameter in signature.parameters.items()}
+    LabelPropagationTracker(**arguments)
+    track_clip([], **arguments)
+    first, second = caplog.messages
+    assert first == second
+    assert {key for key in arguments if key not in first} <= {"frame_rate", "lost_track_buffer", "enable_cmc"}
+    assert "lost_track_buffer" not in first
+
+
+def hidden_for_a_second():
+    return film(range(1, 90), lambda frame: {} if 30 < frame < 56 else walkers(frame, 1))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "id_count", "warning"),
+    [
+        ({"lost_track_buffer": 45}, 1, ""),
+        ({"lost_track_buffer": 15}, 2, ""),
+        ({"lost_track_buffer": 0}, 2, ""),
+        ({"lost_track_buffer": 9000}, 1, "cut to 60 s"),
+        ({"lost_track_buffer": 15, "config": {"max_gap": 2}}, 1, "config sets max_gap"),
+    ],
+)
+def test_lost_track_buffer_bounds_a_gap(arguments, id_count, warning, caplog):
+    clip = list(map(as_sv, hidden_for_a_second()))
+    for tracked in (map(LabelPropagationTracker(RATE, **arguments).update, clip), track_clip(clip, RATE, **arguments)):
+        assert len(set(np.concatenate([each.tracker_id for each in tracked])) - {-1}) == id_count
+    assert warning in caplog.text and bool(warning) == bool(caplog.text)
+
+
+def test_enable_cmc_is_camera_motion_and_a_misspelt_argument_is_refused():
+    assert not LabelPropagationTracker(enable_cmc=False)._config.camera_motion
+    with pytest.raises(TypeError, match="nearest is 'lost_track_buffer'"):
+        LabelPropagationTracker(lost_track_bufer=30)
+    with pytest.raises(TypeError, match="give it as config"):
+        track_clip([], max_gap=1)
+
+
+@pytest.mark.parametrize(
+    ("flags", "id_count", "ignored"),
+    [
+        ([], 1, None),
+        (["--tracker.lost_track_buffer", "15"], 2, None),
+        (["--tracker.lost_track=15", "--tracker.delta_t", "3"], 2, "delta_t"),  # abbreviated, and the host's default
+        (["--tracker.instant_first_frame_activation"], 1, "instant_first_frame_activation"),
+    ],
+)
+def test_the_flags_of_the_hosts_trackers_are_applied_or_warned_of(
+    tmp_path, monkeypatch, caplog, flags, id_count, ignored
+):
+    rows = [
+        [each.frame, -1, *box[:2], 40, 100, 0.9, -1, -1, -1] for each in hidden_for_a_second() for box in each.boxes
+    ]
+    np.savetxt(tmp_path / "det.txt", rows, "%g", ",")
+    files = ["--detections", str(tmp_path / "det.txt"), "--mot-output", str(tmp_path / "out.txt")]
+    monkeypatch.setattr(sys, "argv", ["lp-trackers", "track", "--tracker", "lp", *files, *flags])
+    assert _trackers_command.main() == 0
+    assert len(set(np.loadtxt(tmp_path / "out.txt", delimiter=",")[:, 1]) - {-1}) == id_count
+    assert [message.partition(":")[0] for message in caplog.messages] == ([f"ignoring {ignored}"] if ignored else [])
