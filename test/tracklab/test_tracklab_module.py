@@ -1,6 +1,7 @@
 """The module inside TrackLab's own engine, chosen through Hydra. lp_tracker must be installed, for its entry point."""
 
 import json
+import re
 
 import cv2
 import numpy as np
@@ -25,7 +26,9 @@ pytest.importorskip("tracklab.pipeline", reason="needs TrackLab; .ci/tracklab ma
 import hydra
 import pandas as pd
 from tracklab.datastruct import TrackerState, TrackingDataset, TrackingSet
-from tracklab.pipeline import Pipeline
+from tracklab.pipeline import Pipeline, VideoLevelModule
+
+from lp_tracker.plugins._tracklab_archive import Video, write_videos
 
 
 def dataset_of(detections, frame_count, rate=RATE, paths=None):
@@ -39,12 +42,12 @@ def dataset_of(detections, frame_count, rate=RATE, paths=None):
     return TrackingDataset(".", {"train": other, "test": None, "val": chosen})
 
 
-def run_engine(dataset, *overrides):
+def run_engine(dataset, *overrides, load_file=None, later=()):
     """What the `tracklab` command does, without its detectors, drawing and evaluation."""
     with hydra.initialize_config_module("tracklab.configs", version_base=None):
         config = hydra.compose("config", ["modules/track=lp_tracker", "~engine.callbacks.vis", *overrides])
-    pipeline = Pipeline([hydra.utils.instantiate(config.modules.track, device="cpu", tracking_dataset=dataset)])
-    state = TrackerState(dataset.sets["val"], load_from_public_dets=True, pipeline=pipeline)
+    pipeline = Pipeline([hydra.utils.instantiate(config.modules.track, device="cpu", tracking_dataset=dataset), *later])
+    state = TrackerState(dataset.sets["val"], load_file, load_from_public_dets=not load_file, pipeline=pipeline)
     hydra.utils.instantiate(config.engine, modules=pipeline, tracker_state=state).track_dataset()
     return state
 
@@ -203,3 +206,39 @@ def test_a_real_sequence_scores_as_the_command_line_does(data, tmp_path, capsys,
         return json.loads(capsys.readouterr().out)["IDF1"]
 
     assert abs(idf1(tmp_path / "host" / "video.txt") - idf1(tmp_path)) <= 2
+
+
+def test_a_batch_size_is_accepted():
+    tracked = run_engine(dataset_of(table_of(film(range(1, 20), walkers)), 20), "+modules.track.batch_size=64")
+    assert tracked.detections_pred["track_id"].nunique() == 3
+
+
+@pytest.mark.parametrize(("column", "beside"), [("team", "team_cluster"), ("team", None), ("jersey_number", None)])
+def test_a_saved_states_pooled_column_does_not_repeat_its_trackers_mistake(tmp_path, caplog, column, beside):
+    camera_frames = film(range(1, 200), walkers)
+    table = table_of(camera_frames).drop(columns="jersey_number").assign(video_id=1)
+    earlier_ids = np.where((table["image_id"] > 100) & (table["who"] < 2), 1 - table["who"], table["who"])  # a swap
+    table = table.assign(track_id=earlier_ids, **{name: earlier_ids for name in (column, beside) if name})
+    dataset = dataset_of(table, 200)
+    write_videos(tmp_path / "earlier.pklz", [Video("1", table, dataset.sets["val"].image_metadatas)])
+    tracked = run_engine(dataset, f"modules.track.cues=[{column}]", load_file=tmp_path / "earlier.pklz").detections_pred
+    assert len(tracked[["who", "track_id"]].drop_duplicates()) == 3
+    assert f"{column} was pooled over an earlier tracker's ids" in caplog.text
+
+
+class Later(VideoLevelModule):
+    def __init__(self, needs, fills):
+        self.input_columns, self.output_columns = [needs], [fills]
+
+    def process(self, detections, metadatas):
+        return detections
+
+
+@pytest.mark.parametrize(
+    ("needs", "fills", "missed"),
+    [("bbox_ltwh", "jersey_number_detection", ["jersey_number"]), ("track_id", "team", [])],
+)
+def test_a_default_cue_whose_module_could_come_first_is_warned_of(caplog, needs, fills, missed):
+    table = table_of(film(range(1, 20), walkers)).drop(columns="jersey_number")
+    run_engine(dataset_of(table, 20), later=[Later(needs, fills)])
+    assert re.findall(r"without the cue '(\w+)'", caplog.text) == missed
