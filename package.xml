@@ -22,17 +22,19 @@
   <exec_depend>vision_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <!-- Videos need PyAV, which the nodes do not, and for which rosdep has no key: see docs/ros-setup.md. -->
   <exec_depend>python3-click</exec_depend>
   <!-- On Ubuntu 24.04 numba comes from pip, for which rosdep has no key: see docs/ros-setup.md. -->
   <exec_depend condition="$ROS_DISTRO != jazzy and $ROS_DISTRO != kilted">python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-opencv</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
   <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-opencv</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -22,7 +22,7 @@ setup(
         "numpy>=1.21",
         "scipy>=1.8",
         "numba>=0.55",
-        "av>=10",
+        "av>=14.2",
         "Pillow>=9.0.1",
         "PyYAML>=5.4",
         "rosbags>=0.11.9",
@@ -32,10 +32,11 @@ setup(
     ],
     extras_require={
         "detect": ["torch", "torchvision", "transformers>=4.49", "timm"],
-        "eval": ["trackeval"],
+        "eval": [],  # scoring needs nothing more, and the released name stays
         "cluster": ["dask[distributed]"],
         "roboflow": ["trackers>=2.6.1"],
         "tracklab": ["tracklab>=1.3.24"],
+        # The tests also need some build of OpenCV. Naming one here would overwrite the other.
         "test": ["pytest", "hypothesis"],
     },
     entry_points={

@@ -20,7 +20,7 @@ from lp_tracker._pictures.pen import Image
 VIDEO_FORMATS = {".mp4": "mp4", ".webm": "webm"}
 _ENCODER = "libvpx-vp9"
 _ENCODER_OPTIONS = {
-    **{"deadline": "realtime", "cpu-used": "8", "lag-in-frames": "0", "row-mt": "1", "threads": "4"},
+    **{"deadline": "realtime", "cpu-used": "8", "lag-in-frames": "0"},
     **{"crf": "28", "b": "0"},  # a steady quality, at any bit rate
     # The matrix is BT.601's, which PyAV converts with, and which a reader that ignores the tags assumes.
     **{"colorspace": "smpte170m", "color_primaries": "bt709", "color_trc": "bt709", "color_range": "tv"},
@@ -42,6 +42,7 @@ def write_video(path: Path, images: Iterator[Image], times: FloatArray, frame_ra
     """One or more images of one size. Image k is shown from `times[k]` to `times[k + 1]`, at about `frame_rate`."""
     try:
         import av
+        from av.video.reformatter import VideoReformatter
     except ImportError:
         raise InputError(f"{path}: writing a video needs PyAV: pip install av") from None
     if _ENCODER not in av.codecs_available:
@@ -49,7 +50,7 @@ def write_video(path: Path, images: Iterator[Image], times: FloatArray, frame_ra
             f"{path}: this build of PyAV has no VP9 encoder; its wheels do: pip install --only-binary av av"
         )
 
-    first, kind = next(images), VIDEO_FORMATS[path.suffix.lower()]
+    first, kind, converter = next(images), VIDEO_FORMATS[path.suffix.lower()], VideoReformatter()
     rate, tick, stamps = _clock(times, frame_rate)
     options = {"fflags": "+bitexact", **_CONTAINER_OPTIONS[kind]}  # or it would hold a random number
     with whole_file(path) as draft:
@@ -60,7 +61,7 @@ def write_video(path: Path, images: Iterator[Image], times: FloatArray, frame_ra
                 stream.pix_fmt, stream.codec_context.gop_size = "yuv420p", _KEY_FRAME_STEP
                 stream.time_base = stream.codec_context.time_base = tick
                 for index, image in enumerate(itertools.chain([first], images)):
-                    frame = av.VideoFrame.from_ndarray(image, "bgr24").reformat(format="yuv420p")
+                    frame = converter.reformat(av.VideoFrame.from_ndarray(image, "bgr24"), format="yuv420p")
                     frame.pts, frame.time_base = int(stamps[index]), tick
                     for packet in stream.encode(frame):  # at once, since it looks no frames ahead
                         packet.duration = int(stamps[index + 1] - stamps[index])

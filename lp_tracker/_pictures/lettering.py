@@ -17,7 +17,7 @@ _FONTS = (
 _CAPITAL_SHARE = 0.72  # of a font's size
 _PROBE_HEIGHT = 11  # pixels
 _NO_LETTER = "\uffff"  # every font draws its sign for a missing letter
-_BITMAP_ROWS = (2, 9)  # the top and the baseline of the capitals of Pillow's bitmap font
+_BITMAP_ROWS = (3, 9)  # the top and the baseline of the capitals of Pillow's bitmap font
 
 
 @functools.lru_cache(maxsize=1024)

@@ -99,15 +99,14 @@ def tag(image: Image, words: str, at: ArrayLike, color: Color, above: bool = Tru
 
 def box(image: Image, corners: ArrayLike, color: Color) -> None:
     """Filled, with the pixels of both corners."""
-    x1, y1, x2, y2 = _whole(corners).tolist()
-    image[max(min(y1, y2), 0) : max(y1 + 1, y2 + 1, 0), max(min(x1, x2), 0) : max(x1 + 1, x2 + 1, 0)] = color
+    _fill(image, color, *_whole(corners).tolist())
 
 
 def outline(image: Image, corners: ArrayLike, color: Color, width: float) -> None:
     more = max(round(width), 1) - 1
     x1, y1, x2, y2 = (_whole(corners) - more // 2).tolist()
     for left, top, right, bottom in ((x1, y1, x2, y1), (x1, y2, x2, y2), (x1, y1, x1, y2), (x2, y1, x2, y2)):
-        box(image, (left, top, right + more, bottom + more), color)
+        _fill(image, color, left, top, right + more, bottom + more)
 
 
 def line(image: Image, points: ArrayLike, color: Color, width: float = THIN) -> None:
@@ -124,6 +123,10 @@ def ticks(low: float, high: float, most: int) -> Sequence[float]:
     power = 10.0 ** math.floor(math.log10(least_step))
     step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least_step)
     return [step * multiple for multiple in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _fill(image: Image, color: Color, x1: int, y1: int, x2: int, y2: int) -> None:
+    image[max(min(y1, y2), 0) : max(y1 + 1, y2 + 1, 0), max(min(x1, x2), 0) : max(x1 + 1, x2 + 1, 0)] = color
 
 
 def _whole(pixels: ArrayLike) -> IntArray:

@@ -14,11 +14,14 @@ _PIECE_LENGTH = 200  # pixels; a longer path is drawn in pieces, whose masks are
 def stroke(image: np.ndarray, points: FloatArray, color: tuple[int, ...], width: float) -> None:
     """A path with round ends and corners. A single point gives a dot."""
     fine_width = max(round(width * _FINENESS), 1)
+    radius = (fine_width - 1) / 2
 
     def draw(mask: ImageDraw.ImageDraw, corners: FloatArray) -> None:
         mask.line(corners.ravel().tolist(), 255, fine_width)
-        for bounds in (np.tile(corners, 2) + np.array([-1, -1, 1, 1]) * (fine_width - 1) / 2).tolist():
-            mask.ellipse(bounds, 255)
+        headings, is_round = np.arctan2(*np.diff(corners, axis=0).T), np.ones(len(corners), bool)
+        is_round[1:-1] = np.abs(np.diff(headings)) * fine_width > _FINENESS  # a gentler turn leaves no notch to see
+        for x, y in corners[is_round].tolist():
+            mask.ellipse((x - radius, y - radius, x + radius, y + radius), 255)
 
     along = np.cumsum(np.abs(np.diff(points, axis=0)).max(axis=1, initial=0))
     cuts = (np.flatnonzero(np.diff(along // _PIECE_LENGTH)) + 1).tolist()
@@ -34,7 +37,9 @@ def blend(image: np.ndarray, mask: np.ndarray, left: int, top: int, color: tuple
     """Paint through a mask from 0 to 255, which may reach beyond the image."""
     mask, left, top = mask[max(-top, 0) :, max(-left, 0) :], max(left, 0), max(top, 0)
     region = image[top : top + mask.shape[0], left : left + mask.shape[1]]
-    covered = np.nonzero(mask[: region.shape[0], : region.shape[1]])
+    if not (mask := mask[: region.shape[0], : region.shape[1]]).size:
+        return
+    covered = np.unravel_index(np.flatnonzero(mask > 0), mask.shape)
     cover = mask[covered].astype(np.uint16)[:, None]
     region[covered] = (region[covered] * (255 - cover) + cover * np.array(color, np.uint16) + 127) // 255
 

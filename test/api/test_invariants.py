@@ -1,8 +1,10 @@
 """Properties that hold for any input."""
 
 import contextlib
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -105,6 +107,14 @@ def test_an_unknown_setting_names_the_nearest():
 
 
 def test_the_core_loads_no_heavy_library():
-    heavy = {"cv2", "pandas", "rclpy", "trackers"}
+    heavy = {"av", "PIL", "cv2", "pandas", "rclpy", "trackers"}
     code = f"import sys, lp_tracker as lp; lp.track, lp.OnlineTracker; print(*{heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_no_module_imports_opencv():
+    """Its builds overwrite each other, so requiring one would break the user's."""
+    root = Path(lp.__file__).parents[1]
+    sources = [*root.glob("lp_tracker/**/*.py"), *root.glob("lp_tracker_ros/**/*.py")]
+    importing = re.compile(r"""^\s*(from cv2\b|import ([\w., ]+, *)?cv2\b)|["']cv2["']""", re.MULTILINE)
+    assert sources and [path for path in sources if importing.search(path.read_text(encoding="utf-8"))] == []

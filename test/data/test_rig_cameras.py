@@ -4,6 +4,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from lp_tracker import InputError
+from lp_tracker._data.calibration import as_lens, fit_homography
 from lp_tracker._data.cameras import Camera, Rig
 
 SIZE = (1280, 720)
@@ -54,6 +55,27 @@ def test_distortion_is_undone(model, distortion):
     lens = {"intrinsics": MATRIX, "distortion": distortion, "distortion_model": model}
     for form in ({"pose": {"rvec": RVEC, "tvec": TVEC}}, {"points": np.column_stack([pixels, GROUND])[:4]}):
         np.testing.assert_allclose(Camera(SIZE, **lens, **form).to_ground(pixels), GROUND, atol=2e-3)
+
+
+@pytest.mark.parametrize("count", [4, 5, 8, 12, 14])
+def test_every_term_of_distortion_is_undone_as_in_opencv(count):
+    terms = np.array([-0.25, 0.08, 0.001, -0.002, 0.01, 0.1, 0.02, 0.003, 0.01, 0.002, -0.01, 0.001, 0.03, -0.05])
+    pixels = np.random.default_rng(0).uniform(0, SIZE, (500, 1, 2))
+    until = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 50, 0.01)
+    undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # one function since OpenCV 5
+    expected = undistort(pixels, MATRIX, terms[:count], R=None, P=MATRIX, criteria=until)
+    found = as_lens(MATRIX, terms[:count], "plumb_bob").undistort(pixels[:, 0])
+    np.testing.assert_allclose(found, expected[:, 0], rtol=0, atol=0.02 if count == 14 else 1e-6)
+
+
+@pytest.mark.parametrize("count", [4, 5, 12, 200])
+def test_noisy_clicks_give_opencvs_homography(count):
+    random = np.random.default_rng(count)
+    ground = np.vstack([GROUND[:4], random.uniform(0, (8, 6), (count - 4, 2))])
+    pixels = pixels_of(ground) + random.normal(0, 3, ground.shape)
+    expected = np.linalg.inv(cv2.findHomography(ground, pixels)[0])
+    ours, theirs = (cv2.perspectiveTransform(pixels[None], each) for each in (fit_homography(pixels, ground), expected))
+    np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-4)
 
 
 def test_map_coordinates_and_left_handed_axes():

@@ -1,9 +1,12 @@
 """The images in a bag, as the colour cue reads them."""
 
+import io
+
 import cv2
 import numpy as np
 import pytest
 from bag_scenes import messages_of, record, walking
+from PIL import Image
 
 import lp_tracker as lp
 from lp_tracker._cues.color import color_cue
@@ -72,3 +75,48 @@ def test_planar_grey_and_compressed_images():
     for bad in (compressed(HEADER, "jpeg", np.zeros(0, np.uint8)), image_message(picture, "32FC1"), short):
         with pytest.raises(lp.InputError, match="an image"):
             bgr_of(bad)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "shape", "conversion"),
+    [
+        ("uyvy", (30, 40, 2), cv2.COLOR_YUV2BGR_UYVY),
+        ("yuyv", (31, 40, 2), cv2.COLOR_YUV2BGR_YUY2),
+        ("nv12", (45, 40), cv2.COLOR_YUV2BGR_NV12),
+        ("nv21", (45, 40), cv2.COLOR_YUV2BGR_NV21),
+        ("bayer_rggb8", (30, 40), cv2.COLOR_BayerBG2BGR),  # OpenCV names a pattern by its second row
+        ("bayer_bggr8", (31, 41), cv2.COLOR_BayerRG2BGR),
+        ("bayer_gbrg8", (30, 41), cv2.COLOR_BayerGR2BGR),
+        ("bayer_grbg8", (31, 40), cv2.COLOR_BayerGB2BGR),
+    ],
+)
+def test_raw_pixels_convert_as_in_opencv(encoding, shape, conversion):
+    pixels = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    expected = cv2.cvtColor(pixels, conversion)
+    found = bgr_of(image_message(pixels, encoding, padding=2, height=len(expected)))
+    assert found.shape == expected.shape and found.dtype == np.uint8
+    np.testing.assert_allclose(found[1:-1, 1:-1].astype(int), expected[1:-1, 1:-1], atol=1)
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".tiff"])
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("bits", [8, 16])
+def test_compressed_images_decode_as_in_opencv(suffix, channels, bits):
+    ramp = np.arange(32 * 32 * channels).reshape(channels, 32, 32).T * 255 // (32 * 32 * channels)
+    is_deep = bits == 16 and suffix != ".jpg"
+    data = cv2.imencode(suffix, (ramp * (257 if is_deep else 1)).astype("u2" if is_deep else "u1"))[1].ravel()
+    (compressed,) = codec.classes("sensor_msgs/CompressedImage")
+    found = bgr_of(compressed(HEADER, suffix[1:], data))
+    np.testing.assert_allclose(found.astype(int), cv2.imdecode(data, cv2.IMREAD_COLOR), atol=3)
+
+
+def test_images_that_no_camera_sends_are_refused():
+    sizes = {"yuyv": (4, 5, 2), "uyvy": (4, 0, 2), "nv12": (6, 5), "bayer_rggb8": (4, 0)}
+    messages = [image_message(np.zeros(size, np.uint8), encoding, height=4) for encoding, size in sizes.items()]
+    Image.new("RGB", (8, 8)).save(postscript := io.BytesIO(), "EPS")
+    (compressed,) = codec.classes("sensor_msgs/CompressedImage")
+    cut = cv2.imencode(".png", np.random.default_rng(0).integers(0, 256, (40, 40), np.uint8))[1].ravel()[:500]
+    messages += [compressed(HEADER, "png", data) for data in (cut, np.frombuffer(postscript.getvalue(), np.uint8))]
+    for message in messages:
+        with pytest.raises(lp.InputError, match="an image cannot be decoded"):
+            bgr_of(message)

@@ -1,6 +1,7 @@
-import cv2
 import numpy as np
 import pytest
+from PIL import Image
+from shown import share_of, show, write
 
 import lp_tracker as lp
 from lp_tracker._cli.main import main
@@ -23,12 +24,6 @@ def box_rows(ids, unit=1, frames=FRAMES):
     )
 
 
-def write(path, text):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8")
-    return path
-
-
 @pytest.fixture
 def walk(tmp_path):
     """A sequence, and beside it `tracks.txt`. The lower target's number is read in frames 10 and 11."""
@@ -41,24 +36,9 @@ def walk(tmp_path):
     return tmp_path / "walk"
 
 
-def show(source, tracks, name, *flags):
-    output = tracks.parent / "shown" / name
-    assert main(["show", str(source), str(tracks), "-o", str(output), *flags]) == 0
-    assert [path.name for path in output.parent.glob(".*")] == []
-    if output.suffix == ".png":
-        return cv2.imread(str(output))
-    video = cv2.VideoCapture(str(output))
-    images = [video.read()[1] for _ in range(int(video.get(cv2.CAP_PROP_FRAME_COUNT)))]
-    return images, video.get(cv2.CAP_PROP_FPS)
-
-
-def share_of(color, pixels, tolerance=45):
-    return (np.abs(pixels.astype(int) - color).max(axis=-1) <= tolerance).mean()
-
-
 def test_a_video_has_boxes_tags_trails_and_readings(walk):
-    images, rate = show(walk, walk.parent / "tracks.txt", "a.mp4")
-    assert len(images) == len(FRAMES) and rate == 10 and images[0].shape == (720, 1280, 3)
+    images, times = show(walk, walk.parent / "tracks.txt", "a.mp4")
+    assert times == pytest.approx(np.arange(len(FRAMES) + 1) / 10) and images[0].shape == (720, 1280, 3)
     tenth = images[9]  # the boxes span x from 300 to 360
     for track_id, top in ((3, 100), (5, 400)):
         color = pen.id_color(track_id)
@@ -73,7 +53,7 @@ def test_a_video_has_boxes_tags_trails_and_readings(walk):
 def test_frames_are_the_backdrop_unless_blank_is_asked_for(walk):
     (walk / "img1").mkdir()
     for frame in FRAMES:
-        cv2.imwrite(str(walk / f"img1/{frame:06}.jpg"), np.full((720, 1280, 3), BACKDROP, np.uint8))
+        Image.new("RGB", (1280, 720), BACKDROP[::-1]).save(walk / f"img1/{frame:06}.jpg")
     tracks = walk.parent / "tracks.txt"
     images, _ = show(walk, tracks, "a.mp4", "--frames", "5", "8")
     assert len(images) == 4 and share_of(BACKDROP, images[0], 10) > 0.9

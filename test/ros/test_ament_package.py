@@ -47,4 +47,4 @@ def test_the_manifest_is_valid_and_covers_what_the_nodes_import(ros):
 
     code = "import sys, lp_tracker as lp, lp_tracker_ros.tracker_node; lp.warm_up(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.split()
-    assert not {"cv_bridge", "message_filters", "motmetrics", "pandas", "trackeval"} & set(loaded)
+    assert not {"av", "cv2", "cv_bridge", "message_filters", "motmetrics", "pandas", "trackeval"} & set(loaded)
