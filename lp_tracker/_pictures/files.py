@@ -15,6 +15,7 @@ from PIL import Image as pillow
 from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._formats.output import whole_file
+from lp_tracker._formats.pyav import spare_opencvs_windows
 from lp_tracker._pictures.pen import Image
 
 VIDEO_FORMATS = {".mp4": "mp4", ".webm": "webm"}
@@ -40,6 +41,7 @@ def png_bytes(image: Image) -> bytes:
 
 def write_video(path: Path, images: Iterator[Image], times: FloatArray, frame_rate: float) -> None:
     """One or more images of one size. Image k is shown from `times[k]` to `times[k + 1]`, at about `frame_rate`."""
+    spare_opencvs_windows()
     try:
         import av
         from av.video.reformatter import VideoReformatter

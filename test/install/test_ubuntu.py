@@ -9,6 +9,7 @@ BLOCKS = re.findall(r"^```bash\n(.*?)^```", (ROOT / "docs/ros-setup.md").read_te
 WITH_COLCON, WITH_PIP = BLOCKS[0].partition("ros2 launch")[0], BLOCKS[1]
 ROSDEP = next(line for line in WITH_COLCON.splitlines() if line.startswith("rosdep"))
 SCORE = "echo 1,1,0,0,30,60,1 >gt.txt; lp-tracker eval gt.txt gt.txt --json"
+SHOW = "for kind in mp4 png; do lp-tracker show gt.txt gt.txt -o gt.$kind --fps 5; test -s gt.$kind; done"
 
 
 @pytest.fixture(scope="module", params=RELEASES)
@@ -25,7 +26,8 @@ def test_the_library_installs_with_pip_and_keeps_numpy(ubuntu):
     ubuntu.run("python3 -m venv --system-site-packages --without-pip .venv && cp -r src/lp_tracker .clone")
     ubuntu.run(f"source .venv/bin/activate; cd .clone; {WITH_PIP}")
     assert_kept(ubuntu, ubuntu.release.kept, ".venv/bin/python")
-    ubuntu.run(".venv/bin/python -c 'from lp_tracker import track; import cv2, motmetrics'")
+    ubuntu.run(".venv/bin/python -c 'from lp_tracker import track; import av, cv2, motmetrics'")
+    assert "opencv" not in ubuntu.run(".venv/bin/python -m pip freeze")  # which would hide the system's
 
 
 def test_the_package_installs_with_rosdep_and_colcon_and_keeps_numpy(ubuntu):
@@ -35,5 +37,6 @@ def test_the_package_installs_with_rosdep_and_colcon_and_keeps_numpy(ubuntu):
     assert '"IDF1": 100' in ubuntu.run(WITH_COLCON + SCORE)
     assert_kept(ubuntu, ubuntu.release.kept)
     ubuntu.run("python3 -c 'import numba, cv2, rosbags.highlevel'")
+    ubuntu.run(f"source install/setup.bash; {SHOW}")
     if ubuntu.release.ros != "humble":  # .ci/oldest compiles the kernels with Humble's versions
         ubuntu.run("source install/setup.bash; lp-tracker demo -o demo; test -s demo/demo.png")

@@ -26,14 +26,14 @@ RELEASES = {
         "3.10",
         "jammy",
         "humble",
-        "numpy==1.21.5 scipy==1.8.0 numba==0.55.1 coverage==6.2",
+        "numpy==1.21.5 scipy==1.8.0 numba==0.55.1 Pillow==9.0.1 coverage==6.2",
         "pip==22.0.2 setuptools==59.6.0 opencv-python-headless==4.5.4.60 click==8.0.3 tqdm==4.57.0 pytest-cov==3.0.0",
     ),
     "24.04": Release(
         "3.12",
         "noble",
         "jazzy",
-        "numpy==1.26.4 scipy==1.11.4 coverage==7.4.4 python-dateutil==2.8.2",
+        "numpy==1.26.4 scipy==1.11.4 pillow==10.2.0 coverage==7.4.4 python-dateutil==2.8.2",
         "pip==24.0 setuptools==68.1.2 opencv-python-headless==4.6.0.66 click==8.1.6 tqdm==4.66.2 pytest-cov==4.1.0",
     ),
 }

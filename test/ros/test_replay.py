@@ -12,7 +12,6 @@ from lp_tracker._formats.tracks import format_tracks
 from lp_tracker_ros._launching import bag_parameters
 
 pytest.importorskip("rclpy", reason="needs ROS 2; .ci/ros runs these tests on a machine without it")
-pytest.importorskip("trackeval", reason="HOTA needs the eval extra")
 
 from ros_probe import START_TIMEOUT, node_command
 
