@@ -1,6 +1,23 @@
+import sys
 from glob import glob
 
 from setuptools import find_packages, setup
+
+REQUIREMENTS = [
+    "numpy>=1.21",
+    "scipy>=1.8",
+    "numba>=0.55",
+    "av>=14.2",
+    "Pillow>=9.0.1",
+    "PyYAML>=5.4",
+    "rosbags>=0.11.9",
+    "motmetrics>=1.4",
+    "click>=8.0",
+    "tqdm>=4.57",
+]
+# Under colcon, package.xml names them. On Ubuntu 22.04, importing numba would check this list with a pkg_resources
+# too old to find all that is installed, and stop the command.
+IS_COLCONS_BUILD = bool({"--single-version-externally-managed", "--no-deps"} & set(sys.argv))
 
 setup(
     name="lp_tracker",
@@ -18,18 +35,7 @@ setup(
         # ROS looks for executables here. The usual `install_scripts` option would move the commands out of bin/ too.
         ("lib/lp_tracker", glob("scripts/*_node")),
     ],
-    install_requires=[
-        "numpy>=1.21",
-        "scipy>=1.8",
-        "numba>=0.55",
-        "av>=14.2",
-        "Pillow>=9.0.1",
-        "PyYAML>=5.4",
-        "rosbags>=0.11.9",
-        "motmetrics>=1.4",
-        "click>=8.0",
-        "tqdm>=4.57",
-    ],
+    install_requires=[] if IS_COLCONS_BUILD else REQUIREMENTS,
     extras_require={
         "detect": ["torch", "torchvision", "transformers>=4.49", "timm"],
         "eval": [],  # scoring needs nothing more, and the released name stays
