@@ -27,6 +27,8 @@ def lettering(words: str, height: int) -> np.ndarray:
     font = None if name is None else _font(name, height)
     if font is None:
         return _in_bitmap_font(words, height)
+    if name == _OWN_FONT:
+        words = words.replace(" ", "  ")  # its space is too narrow to part an id from a name
     mask = Image.new("L", (round(font.getlength(words)) + 1, 3 * height))
     ImageDraw.Draw(mask).text((0, 2 * height), words, 255, font, anchor="ls")
     return np.asarray(mask)

@@ -10,6 +10,7 @@ import pytest
 from bag_scenes import messages_of, record, walking
 from PIL import Image
 from shown import UNEVEN, index_of, rows, shade, share_of, show, write, write_footage
+from video_scenes import moving_squares, write_video
 
 from lp_tracker._cli.main import main
 from lp_tracker._pictures import files, pen
@@ -56,6 +57,12 @@ def test_frames_may_count_from_zero(folder, flags):
     first = 3 if flags else 0
     assert index_of(images[0]) == first and frames_with_the_box(images)[-1] == 8 - first
     assert times[:-1] == pytest.approx(UNEVEN[first:] - UNEVEN[first])
+
+
+def test_a_phones_video_comes_out_upright(tmp_path):
+    upright, _ = moving_squares(EVEN[:3], (320, 400))
+    images, _ = show(write_video(tmp_path / "clip.mp4", upright, turn=90), write(tmp_path / "none.txt", ""), "a.mp4")
+    assert share_of(upright[2], images[2]) > 0.98 and share_of((0, 0, 255), images[2][45:75, 20:40]) == 1
 
 
 def test_tracks_that_skip_frames_stay_on_show(folder):
