@@ -12,7 +12,6 @@ from lp_tracker._cli.console import say, tell
 from lp_tracker._cli.jobs import Job, failure
 from lp_tracker._cli.workers import Outcomes
 from lp_tracker._formats.inputs import kind_of
-from lp_tracker._formats.layout import find_layout
 from lp_tracker._formats.output import write_files
 from lp_tracker._formats.pinned_names import read_pinned_names
 from lp_tracker._formats.pins import PINS_FILE
@@ -20,6 +19,8 @@ from lp_tracker._formats.results import IDENTITIES_SUFFIX
 from lp_tracker._formats.row_table import TABLE_SUFFIX
 from lp_tracker._formats.sequences import DETECTIONS_FILE
 from lp_tracker._formats.text import one_line
+from lp_tracker._formats.tools.choice import is_on_ground
+from lp_tracker._formats.tools.label_folders import SUBFOLDERS, label_inputs
 from lp_tracker._formats.tracks import BOXES_SUFFIX, GROUND_SUFFIX
 
 
@@ -37,10 +38,13 @@ def check_outputs(jobs: Sequence[Job], folder: Path) -> None:
     for job in jobs:
         if not job.name.strip("."):
             raise InputError(f"{job.path}: has no name to give its outputs")
+        if folder.is_dir() and any(map(folder.samefile, _labels_of(job.path)[:1])):
+            raise InputError(f"{job.path}: its tracks would lie among its labels, and pass for one; choose another -o")
         for name in (*_track_files(job), job.name + IDENTITIES_SUFFIX, *_table_file(job)):
             other = owners.setdefault(name.casefold(), job)  # some file systems ignore case
             if other is not job:
-                raise InputError(f"{other.path} and {job.path} would both write {folder / name}; rename one")
+                remedy = "give the folders above them" if job.name in SUBFOLDERS else "rename one"
+                raise InputError(f"{other.path} and {job.path} would both write {folder / name}; {remedy}")
             if os.path.realpath(folder / name) in sources:
                 raise InputError(f"{job.path}: its output would replace the input {folder / name}; choose another -o")
 
@@ -92,16 +96,23 @@ def _track_files(job: Job) -> list[str]:
         kind = kind_of(job.path)
         if kind == "bag":
             return [job.name + BOXES_SUFFIX, job.name + GROUND_SUFFIX]
-        if kind == "video":
+        if kind in ("video", "labels"):
             return [job.name + BOXES_SUFFIX]
         table = job.path / DETECTIONS_FILE if kind == "sequence" else job.path
-        return [job.name + (GROUND_SUFFIX if kind == "rig" or find_layout(table).is_on_ground else BOXES_SUFFIX)]
+        return [job.name + (GROUND_SUFFIX if kind == "rig" or is_on_ground(table) else BOXES_SUFFIX)]
     except InputError:
         return []  # it fails in its turn, and costs no other input its result
 
 
 def _table_file(job: Job) -> list[str]:
     return [job.name + TABLE_SUFFIX] if job.with_table else []
+
+
+def _labels_of(source: Path) -> list[Path]:
+    try:
+        return label_inputs(source) if kind_of(source) == "labels" else []
+    except (OSError, InputError):
+        return []
 
 
 def _pins_may_differ(job: Job, identities: Path, written_at: int) -> bool:
@@ -119,4 +130,4 @@ def _last_change(source: Path) -> int:
     """When the files that tracking reads last changed, frames aside."""
     patterns = ("seqinfo.ini", "det/det.txt", "cues/*", "*.yaml", "*.mcap", "*.db3")
     files = [path for pattern in patterns for depth in ("", "*/") for path in source.glob(depth + pattern)]
-    return max(path.stat().st_mtime_ns for path in files or [source])
+    return max(path.stat().st_mtime_ns for path in files + _labels_of(source) or [source])

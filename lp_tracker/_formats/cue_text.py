@@ -7,7 +7,7 @@ from pathlib import Path
 from lp_tracker._base.errors import InputError, log
 from lp_tracker._data.readings import Readings, as_category
 from lp_tracker._formats.layout import split_row
-from lp_tracker._formats.numbers import is_number, to_number
+from lp_tracker._formats.numbers import MISSING_MARKS, is_number, to_number
 from lp_tracker._formats.text import error_at, line_blocks, shown
 
 _MOST_HEADING_LINES = 5
@@ -16,6 +16,9 @@ _SPACED_CONFIDENCE = re.compile(r"\S+ +(0?\.\d+|1\.0+)")
 _SPACED = re.compile(r"\S+ +[01]|\S*")
 _EXPONENT_FORM = re.compile(r"-?\d\.\d+e[-+]\d\d")  # as `numpy.savetxt` writes whole numbers
 _PADDING = " \t,;"
+_MISSING = "|".join(map(re.escape, sorted(MISSING_MARKS)))  # in quotes, as R writes text, they are readings
+_MISSING_READING = re.compile(rf"^(?:{_MISSING})(?=$| *[,;\t]| +(?:[\d.]+|{_MISSING})$)")
+_MISSING_CONFIDENCE = re.compile(rf"(?:[,;\t]|(?<=[\d-]) ) *(?:{_MISSING})$")
 
 
 def read_cue_text(path: Path, count: int) -> Readings:
@@ -46,13 +49,19 @@ def _read_lines(path: Path, count: int) -> list[str]:
     total = last_filled = 0
     for _, block in line_blocks(path):
         if len(lines) <= count + _MOST_HEADING_LINES:
-            lines += [known.setdefault(line, line.rstrip(_PADDING).strip()) for line in block]
+            known |= {line: _tidied(line) for line in set(block) if line not in known}
+            lines += [known[line] for line in block]
         if "".join(block).strip(_PADDING):
             last_filled = total + len(block)
         total += len(block)
     if last_filled > len(lines):
         raise _wrong_count(path, total, count)
     return lines
+
+
+def _tidied(line: str) -> str:
+    line = line.rstrip(_PADDING).strip()
+    return _MISSING_CONFIDENCE.sub("", _MISSING_READING.sub("-", line)).rstrip()
 
 
 def _wrong_count(path: Path, lines: int, count: int) -> InputError:

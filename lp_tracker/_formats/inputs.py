@@ -9,6 +9,8 @@ from lp_tracker._data.detections import Detections
 from lp_tracker._formats.pins import read_pins
 from lp_tracker._formats.sequences import DETECTIONS_FILE, read_detection_file, read_sequence
 from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
+from lp_tracker._formats.tools.label_folders import label_folder
+from lp_tracker._formats.tools.unread import folder_advice
 from lp_tracker._formats.videos import is_video
 from lp_tracker._settings.config import Config
 
@@ -19,7 +21,7 @@ _BAG_SUFFIXES = (".mcap", ".db3", ".bag", ".active")
 def read(
     path: PathLike, config: Config | None = None, *, topic: str | None = None, progress: Progress = None
 ) -> Detections:
-    """Read a sequence folder, a detection or points file, a rig folder or a bag, with a folder's `pins.csv`.
+    """Read a sequence folder, a file of detections, a folder of labels, a rig or a bag, with a folder's `pins.csv`.
 
     Args:
         path: The file or folder.
@@ -59,7 +61,7 @@ def read_without_pins(
     return (read_sequence if kind == "sequence" else read_detection_file)(path, config, progress=progress, video=video)
 
 
-def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "video", "file"]:
+def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "labels", "video", "file"]:
     with blamed_on(path):
         path.stat()
         if is_bag(path):  # first, since a rig's bag holds a rig file too
@@ -70,10 +72,13 @@ def kind_of(path: Path) -> Literal["rig", "sequence", "bag", "video", "file"]:
             return "sequence"
         if path.is_dir():
             inside = any(path.glob(f"*/{DETECTIONS_FILE}")) or any(path.glob(f"*/{RIG_FILE}"))
-            hint = f"; for the folders inside it, give {path / '*'}" if inside else ""
             if any(file.is_file() for file in path.glob("*.bag")):
                 raise InputError(f"each ROS 1 bag is an input of its own, so give {path / '*.bag'}")
-            raise InputError(f"this folder has no {DETECTIONS_FILE}, {RIG_FILE} or bag{hint}")
+            if not inside and label_folder(path):
+                return "labels"
+            advice = f"for the folders inside it, give {path / '*'}" if inside else folder_advice(path)
+            cause = f"this folder has no {DETECTIONS_FILE}, {RIG_FILE}, labels or bag"
+            raise InputError(f"{cause}; {advice}" if advice else cause)
     return "video" if is_video(path) else "file"
 
 

@@ -1,14 +1,15 @@
 """Where a table starts, what separates its values, and what its columns mean."""
 
+import contextlib
 import csv
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_TITLE_LINES
-from lp_tracker._formats.numbers import is_number
+from lp_tracker._formats.numbers import MISSING_MARKS, is_number
 from lp_tracker._formats.text import PathLike, blamed_on, error_at, line_blocks, shown
 
 SEPARATORS = (";", "\t", "|", ",", None)  # None is any run of spaces
@@ -49,6 +50,7 @@ MOT_REQUIRED = MOT_COLUMNS.index("score")
 _NUMBERS_IN_A_ROW = MOT_REQUIRED - 1  # a line with fewer may be a title
 _NUMBERS_IN_A_DAMAGED_ROW = 3
 _KNOWN_IN_A_HEADER = 3
+_SAMPLED_ROWS = 100
 _UNIT = re.compile(r"(?<=\w)\s*[(\[][^()\[\]]*[)\]]")
 
 
@@ -62,6 +64,7 @@ class Layout:
     separator: str | None = ","
     width: int = 0
     header: str | None = None  # the line itself, unless it is absent or a comment
+    sample: tuple[list[str], ...] = ()  # the first rows' values, if nothing names the columns
 
     @property
     def is_on_ground(self) -> bool:
@@ -84,6 +87,25 @@ def split_row(line: str, separator: str | None) -> list[str]:
     return values
 
 
+def split_cells(line: str, separator: str | None) -> list[str]:
+    """As `split_row`, where a mark such as NA is an empty value."""
+    values = split_row(line, separator)
+    if not MISSING_MARKS.isdisjoint(values):
+        values = ["" if value in MISSING_MARKS else value for value in values]
+        while values and not values[-1]:
+            values.pop()
+    return values
+
+
+def separator_of(row: str) -> str | None:
+    """The one that finds most numbers."""
+    return max(SEPARATORS, key=lambda each: _count_numbers(row, each))
+
+
+def is_filled(line: str) -> bool:
+    return bool(line.strip(' \t,;|"'))
+
+
 def is_comment(line: str) -> bool:
     return line.lstrip(' \t"').startswith("#") and not line.lstrip(' \t"').startswith(("#N/A", "#REF!", "#VALUE!"))
 
@@ -98,11 +120,11 @@ def find_layout(path: PathLike) -> Layout:
             if above:
                 raise _no_table(path, above)
             raise error_at(path, number, f"the limit on lines above the first row is {MAX_TITLE_LINES}")
-        if not line.strip(' \t,;|"'):
+        if not is_filled(line):
             continue
         with blamed_on(path, number):
             if not is_comment(line):
-                separator = max(SEPARATORS, key=lambda each: _count_numbers(line, each))
+                separator = separator_of(line)
                 numbers, values = _count_numbers(line, separator), split_row(line, separator)
                 if header and numbers > len(header.form) and _is_header_of(header, separator, values):
                     width = header.width if header.header else max(header.width, len(values))
@@ -110,7 +132,9 @@ def find_layout(path: PathLike) -> Layout:
                 if header and header.header and numbers and _is_surely_header(header, separator):
                     return header  # reading says why the rows do not fit it
                 if numbers >= _NUMBERS_IN_A_ROW:
-                    return _positional_layout(path, above, number, separator, values)
+                    layout = _positional_layout(path, above, number, separator, values)
+                    rows = lines if layout.first_line > number else itertools.chain([line], lines)
+                    return replace(layout, sample=tuple(_first_rows(rows, layout)))
                 above[number] = line
             header = _as_header(line, number) or header
     if header and (header.header or not above):
@@ -118,6 +142,13 @@ def find_layout(path: PathLike) -> Layout:
     if above:
         raise _no_table(path, above)
     return _mot_layout(1, ",", MOT_REQUIRED)
+
+
+def _first_rows(lines: Iterator[str], layout: Layout) -> Iterator[list[str]]:
+    for line in itertools.islice(lines, _SAMPLED_ROWS):
+        with contextlib.suppress(InputError):  # reading says why, and at which line
+            if not is_comment(line) and (values := split_row(line, layout.separator)[layout.columns["frame"] :]):
+                yield values
 
 
 def _count_numbers(line: str, separator: str | None) -> int:
@@ -142,7 +173,7 @@ def _positional_layout(
     if values[skipped:] == [str(position) for position in range(len(values) - skipped)]:  # pandas, with no names
         return _mot_layout(number + 1, separator, len(values), skipped)
     for earlier, line in above.items():
-        names = split_row(line, separator)
+        names = split_cells(line, separator)
         if names and is_number(names[0]) and _count_numbers(line, separator) >= _NUMBERS_IN_A_DAMAGED_ROW:
             return _mot_layout(earlier, separator, len(values))  # so that reading it says what is wrong
         known = len(_known_columns(names))
@@ -159,7 +190,7 @@ def _mot_layout(first_line: int, separator: str | None, width: int, skipped: int
 def _no_table(path: PathLike, lines: dict[int, str]) -> InputError:
     for number, line in lines.items():
         columns = max((_known_columns(split_row(line, separator)) for separator in SEPARATORS), key=len)
-        if len(columns) > 1 and not ("frame" in columns and _form(columns)):
+        if len(columns) > 1 and not ("frame" in columns and form_of(columns)):
             return error_at(path, number, _what_is_missing(columns))
     number, line = next(iter(lines.items()))
     return error_at(path, number, f"expected a header, or numbers for {MOT_FORM}, not {shown(line)}")
@@ -174,10 +205,10 @@ def _as_header(line: str, number: int) -> Layout | None:
     for separator in SEPARATORS:
         names = split_row(text, separator)
         columns = _known_columns(names)
-        form = _form(columns)
+        form = form_of(columns)
         if "frame" in columns and form:
             _check_is_flat(form, columns)
-            spelled = list(map(_plain, names))
+            spelled = list(map(plain_name, names))
             for role in ("frame", *form, "score"):
                 if role in columns and spelled.count(spelled[columns[role]]) > 1:
                     raise InputError(f"two columns are named {shown(names[columns[role]])}")
@@ -191,7 +222,7 @@ def _check_is_flat(form: tuple[str, ...], columns: dict[str, int]) -> None:
         raise InputError("3D boxes need a column for yaw, in radians about z; fill it with 0 if it is not known")
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.lower())
 
 
@@ -201,7 +232,7 @@ def named_columns(names: Sequence[str], roles: Mapping[str, str]) -> dict[str, i
 
 
 def _known_columns(names: Sequence[str], roles: Mapping[str, str] = COLUMN_NAMES) -> dict[str, int]:
-    positions = {_plain(name): position for position, name in enumerate(names)}
+    positions = {plain_name(name): position for position, name in enumerate(names)}
     return {
         role: positions[name]
         for role, spellings in roles.items()
@@ -210,7 +241,7 @@ def _known_columns(names: Sequence[str], roles: Mapping[str, str] = COLUMN_NAMES
     }
 
 
-def _form(columns: dict[str, int]) -> tuple[str, ...] | None:
+def form_of(columns: dict[str, int]) -> tuple[str, ...] | None:
     for form in (*FORMS_3D, *BOX_FORMS):
         if set(form) <= columns.keys():
             return form
@@ -220,7 +251,7 @@ def _form(columns: dict[str, int]) -> tuple[str, ...] | None:
 
 def _what_is_missing(columns: dict[str, int]) -> str:
     nearest = min(reversed(BOX_FORMS[:2]), key=lambda form: len(set(form) - columns.keys()))
-    missing = [name for name in ("frame", *(() if _form(columns) else nearest)) if name not in columns]
+    missing = [name for name in ("frame", *(() if form_of(columns) else nearest)) if name not in columns]
     return (
         f"the header has no column for {', '.join(missing)}; "
         "name them frame and either left,top,width,height, or x1,y1,x2,y2, or x,y, "

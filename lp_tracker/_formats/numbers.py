@@ -11,6 +11,8 @@ from lp_tracker._formats.text import PathLike, error_at, shown
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([ \xa0\u202f'’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _THOUSANDS_OR_DECIMALS = {mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ".,"}
+MISSING_MARKS = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>"})  # an empty cell, from R, spreadsheets and pandas
+_NO_NUMBER = {mark.lower() for mark in MISSING_MARKS} | {"none", "null", "ø"}  # as text, these could be meant
 
 
 def is_number(text: str) -> bool:
@@ -25,6 +27,10 @@ def to_number(text: str) -> float:
     if grouped and not any(pattern.fullmatch(text) for pattern in _THOUSANDS_OR_DECIMALS.values()):
         text = text.replace(grouped[1], "")
     return float(text.replace(",", ".") or "nan")
+
+
+def number_or_nan(text: str) -> float:
+    return to_number(text) if is_number(text) else np.nan
 
 
 class NumberReader:
@@ -64,6 +70,6 @@ class NumberReader:
 
     def _convert_one(self, name: str, text: str, line: int) -> float:
         try:
-            return to_number(text)
+            return np.nan if text.strip().lower() in _NO_NUMBER else to_number(text)
         except ValueError:
             raise error_at(self._path, line, f"{name} must be a number, not {shown(text.strip())}") from None

@@ -14,9 +14,10 @@ from lp_tracker._data.shapes import as_fields, usable_rows
 from lp_tracker._formats.cues import read_cues
 from lp_tracker._formats.poses import POSES_FILE, moved_by_poses
 from lp_tracker._formats.seqinfo import SequenceInfo, read_seqinfo
-from lp_tracker._formats.tables import Table, read_table
+from lp_tracker._formats.tables import Table
 from lp_tracker._formats.text import PathLike, Progress, blamed_on, error_at
 from lp_tracker._formats.timing import Timing, timing_from
+from lp_tracker._formats.tools.choice import read_detections
 from lp_tracker._formats.videos import index_video
 from lp_tracker._settings.config import Config
 
@@ -28,13 +29,12 @@ _Size: TypeAlias = tuple[float, float]
 def read_detection_file(
     path: PathLike, config: Config, *, progress: Progress = None, video: Path | None = None
 ) -> Detections:
-    """A lone file of boxes, points or 3D boxes, whose frames may be in `video`."""
+    """A lone file of boxes, points or 3D boxes, or a folder of labels. Its frames may be in `video`."""
     if config.color and not video:
         cause = "the colour cue needs a sequence folder with img1/ or a video, not a lone file; or give --video"
         raise error_at(path, None, cause)
-    timing, size = _timing_and_size(Path(path), SequenceInfo(), config, video)
-    config = config.replace(image_width=size[0], image_height=size[1])
-    table = read_table(path, _EXTRA_COLUMNS, None if config.color else progress)
+    timing, size = _timing_and_size(Path(path), read_seqinfo(Path(path)), config, video)
+    table = read_detections(Path(path), _EXTRA_COLUMNS, size, None if config.color else progress, video=video)
     cues = _colors(video, table, config, progress) if video and config.color else {}
     return _as_detections(path, table, cues, timing, size)
 
@@ -47,7 +47,9 @@ def read_sequence(
     timing, size = _timing_and_size(folder, read_seqinfo(folder), config, video)
     has_poses = os.path.lexists(folder / POSES_FILE)
     extras = (*_EXTRA_COLUMNS, "z") if has_poses else _EXTRA_COLUMNS
-    table = read_table(folder / DETECTIONS_FILE, extras, None if config.color else progress)
+    table = read_detections(
+        folder / DETECTIONS_FILE, extras, size, None if config.color else progress, in_sequence=True
+    )
     if has_poses:
         table.coordinates = moved_by_poses(table, folder / POSES_FILE)
     cues = read_cues(folder / "cues", len(table.frames)) if config.use_cues else {}
@@ -76,7 +78,7 @@ def _as_detections(source: PathLike, table: Table, cues: dict[str, Cue], timing:
             frames=table.frames,
             frame_rate=timing.frame_rate,
             last_frame=_last_frame(source, table.frames, timing.length),
-            image_size=size if all(size) else None,
+            image_size=size if all(size) else table.image_size,
             **as_fields(table.coordinates),
         )
     if timing.own_times is not None:

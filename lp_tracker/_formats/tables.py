@@ -1,18 +1,19 @@
 """Tables of boxes, points or 3D boxes, read a block at a time so that only their numbers stay in memory."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import methodcaller
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError, log
 from lp_tracker._base.limits import MAX_DETECTIONS_PER_FRAME, MAX_FRAME_NUMBER
 from lp_tracker._data.readings import as_category
 from lp_tracker._data.shapes import BOXES, shape_of
-from lp_tracker._formats.layout import FORMS_3D, MOT_FORM, Layout, find_layout, is_comment, split_row
-from lp_tracker._formats.numbers import NumberReader
+from lp_tracker._formats.layout import FORMS_3D, MOT_FORM, Layout, find_layout, is_comment, split_cells, split_row
+from lp_tracker._formats.mot_proof import check_boxes, check_first_rows
+from lp_tracker._formats.numbers import MISSING_MARKS, NumberReader
 from lp_tracker._formats.spreadsheets import as_spreadsheet_text
 from lp_tracker._formats.text import PathLike, Progress, error_at, line_blocks, shown
 
@@ -28,6 +29,7 @@ class Table:
     coordinates: FloatArray
     extras: dict[str, np.ndarray]
     lines: IntArray
+    image_size: tuple[float, float] | None = None  # if the file states it
 
     @property
     def is_on_ground(self) -> bool:
@@ -39,9 +41,13 @@ class Table:
             return self
         if "class" not in self.extras:
             raise error_at(self.path, None, f"has no column for class, in which to look for {shown(name)}")
-        rows = np.isin(self.extras["class"].astype(str), [as_category(name) or "", as_spreadsheet_text(name)])
+        spellings = [as_category(name) or "", as_spreadsheet_text(name)]
+        return self.only(np.isin(self.extras["class"].astype(str), spellings))
+
+    def only(self, rows: BoolArray) -> "Table":
         extras = {key: column[rows] for key, column in self.extras.items()}
-        return Table(self.path, self.frames[rows], self.coordinates[rows], extras, self.lines[rows])
+        frames, coordinates, lines = self.frames[rows], self.coordinates[rows], self.lines[rows]
+        return replace(self, frames=frames, coordinates=coordinates, extras=extras, lines=lines)
 
     def ids(self) -> IntArray:
         if "id" not in self.extras:
@@ -49,9 +55,12 @@ class Table:
         return whole_numbers(self.path, "id", self.extras["id"], self.lines, -_LARGEST_EXACT_ID, _LARGEST_EXACT_ID)
 
 
-def read_table(path: PathLike, extras: Collection[str], progress: Progress = None) -> Table:
+def read_table(
+    path: PathLike, extras: Collection[str], progress: Progress = None, layout: Layout | None = None
+) -> Table:
     """Read the frames, the places, and those of the columns `extras` that the file has."""
-    layout = find_layout(path)
+    layout = layout or find_layout(path)
+    check_first_rows(path, layout.sample)
     wanted = {name: at for name, at in layout.columns.items() if name in ("frame", *layout.form, *extras)}
     reader, splitter = NumberReader(path), _Splitter(path, layout)
     parts: dict[str, list[np.ndarray]] = {name: [np.empty(0)] for name in wanted}
@@ -78,7 +87,9 @@ def read_table(path: PathLike, extras: Collection[str], progress: Progress = Non
     all_lines = np.concatenate(line_parts)
     frames = whole_numbers(path, "frame", columns.pop("frame"), all_lines, 0, MAX_FRAME_NUMBER)
     _check_crowding(path, frames, all_lines)
-    coordinates = _corners(layout.form, np.column_stack([columns.pop(name) for name in layout.form]))
+    coordinates = np.column_stack([columns.pop(name) for name in layout.form])
+    check_boxes(path, layout.sample, coordinates)
+    coordinates = _corners(layout.form, coordinates)
     if "score" in columns and np.isnan(columns["score"]).all():
         del columns["score"]
     return Table(path, frames, coordinates, columns, all_lines)
@@ -123,10 +134,12 @@ class _Splitter:
             return []
         width = counts.pop() + 1
         values = text.split(layout.separator)
+        frames = values[layout.columns["frame"] :: width]
         regular = (
             len(values) == width * len(block) >= layout.width * len(block)
-            and all(values[layout.columns["frame"] :: width])
-            and not any(map(str.isspace, values[layout.columns["frame"] :: width]))
+            and all(frames)
+            and not any(map(str.isspace, frames))
+            and "a" not in "".join(frames).lower()  # as in a row of NA, which is an empty one
             and not any(any(values[surplus::width]) for surplus in range(layout.width, width))
         )
         return values if regular else []
@@ -135,12 +148,13 @@ class _Splitter:
         layout = self._layout
         if line == layout.header or is_comment(line):
             return []
-        row = split_row(line, layout.separator)
-        if len(row) == 1 and layout.separator == "\t":  # a line typed by hand, with spaces
-            row = split_row(line, None)
+        separator = layout.separator
+        row = split_cells(line, separator)
+        if len(row) == 1 and separator == "\t":  # a line typed by hand, with spaces
+            row = split_cells(line, None)
         if not row:
             return []
-        with_empty = max(len(row), line.count(layout.separator) + 1 if layout.separator else 0)
+        with_empty = max(len(row), line.count(separator) + 1 if separator else len(split_row(line, None)))
         if with_empty < self._needed:
             form = "" if layout.header else f" ({MOT_FORM})"
             raise InputError(f"has {len(row)} of the {self._needed} values that a row needs{form}: {shown(line)}")
@@ -152,11 +166,15 @@ class _Splitter:
         return row
 
 
+def as_class(cell: object) -> str | None:
+    return None if isinstance(cell, str) and cell.strip() in MISSING_MARKS else as_category(cell)
+
+
 def _categories(path: PathLike, texts: list[str], lines: Sequence[int]) -> TextArray:
     spellings = {}
     for text in dict.fromkeys(texts):
         try:
-            spellings[text] = as_category(text)
+            spellings[text] = as_class(text)
         except InputError as error:
             raise error_at(path, lines[texts.index(text)], str(error)) from None
     return np.array([spellings[text] for text in texts], dtype=object)

@@ -11,6 +11,7 @@ from typing import BinaryIO, TypeAlias
 
 from lp_tracker._base.errors import InputError, log
 from lp_tracker._base.limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS, MAX_SETTINGS_FILE_BYTES
+from lp_tracker._formats.binary_formats import refuse_binary_format
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Progress: TypeAlias = Callable[[float], None] | None
@@ -18,6 +19,7 @@ Progress: TypeAlias = Callable[[float], None] | None
 BLOCK_CHARACTERS = 2**17  # read at a time; small enough to stay in the processor's cache once split
 SHOWN_CHARACTERS = 40
 _SNIFFED_BYTES = 4096
+_OPENING_BYTES = 2**15
 _LEGACY_ENCODING = "cp1252"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -25,7 +27,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_FORMATS = {b"PK\x03\x04": "a spreadsheet or zip archive", b"\x1f\x8b": "compressed with gzip"}
 _INVISIBLE = ("\ufeff", "\u200b", "\x1a")  # a mark left by joining files, a zero-width space, the DOS end of file
 
 
@@ -81,6 +82,17 @@ def line_blocks(
     path: PathLike, limit: int = MAX_FILE_BYTES, progress: Progress = None, *, quiet: bool = False
 ) -> Iterator[tuple[int, list[str]]]:
     """The file's lines, a block at a time, each block with the number of its first line."""
+    number = 1
+    for block in text_blocks(path, limit, progress, quiet=quiet):
+        lines = _checked_lines(path, number, block)
+        yield number, lines
+        number += len(lines)
+
+
+def text_blocks(
+    path: PathLike, limit: int = MAX_FILE_BYTES, progress: Progress = None, *, quiet: bool = False
+) -> Iterator[str]:
+    """The file's text. A block ends with a line, unless that is past the limit on lines."""
     size = checked_size(path, limit)
     with blamed_on(path):
         with Path(path).open("rb") as raw:
@@ -89,26 +101,33 @@ def line_blocks(
             log.warning("%s: is not UTF-8; reading it as Windows-1252, which may misspell its text", path)
         errors = "backslashreplace" if encoding == _LEGACY_ENCODING else "strict"
         with Path(path).open("rb") as raw, io.TextIOWrapper(raw, encoding, errors) as file:
-            number = 1
             try:
                 while block := file.read(BLOCK_CHARACTERS):
-                    if not block.endswith("\n"):
-                        block += file.readline(MAX_LINE_CHARACTERS + 1)
-                    lines = _checked_lines(path, number, block)
-                    yield number, lines
-                    number += len(lines)
+                    yield block if block.endswith("\n") else block + file.readline(MAX_LINE_CHARACTERS + 1)
                     if progress:
                         progress(min(raw.tell() / max(size, 1), 1.0))
             except UnicodeError:
                 raise InputError(f"is not whole {encoding.upper()} text; it may be cut short") from None
 
 
+def opening_text(path: PathLike) -> str:
+    """Enough of a file to tell its format. The rest is not looked at, so rare characters may be misspelt."""
+    checked_size(path, MAX_FILE_BYTES)
+    with blamed_on(path), Path(path).open("rb") as raw:
+        start = raw.read(_OPENING_BYTES)
+        return without_invisible(io.TextIOWrapper(io.BytesIO(start), _encoding(io.BytesIO(start)), "replace").read())
+
+
+def without_invisible(text: str) -> str:
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    return text
+
+
 def _checked_lines(path: PathLike, number: int, block: str) -> list[str]:
     if "\0" in block:
         raise error_at(path, number + block.count("\n", 0, block.index("\0")), "holds binary data, not text")
-    for character in _INVISIBLE:
-        block = block.replace(character, "")
-    lines = block.removesuffix("\n").split("\n")
+    lines = without_invisible(block).removesuffix("\n").split("\n")
     longest = max(lines, key=len)
     if len(longest) > MAX_LINE_CHARACTERS:
         raise error_at(path, number + lines.index(longest), f"is past the limit of {MAX_LINE_CHARACTERS:,} characters")
@@ -117,9 +136,7 @@ def _checked_lines(path: PathLike, number: int, block: str) -> list[str]:
 
 def _encoding(file: BinaryIO) -> str:
     start = file.read(_SNIFFED_BYTES)
-    for signature, kind in _OTHER_FORMATS.items():
-        if start.startswith(signature):
-            raise InputError(f"is {kind}; save it as plain text or CSV")
+    refuse_binary_format(start)
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding

@@ -187,3 +187,11 @@ def test_a_cue_file_of_the_wrong_length_is_refused(tmp_path):
     done = run("track", tmp_path / "s", "-o", tmp_path / "out")
     assert (done.status, len(done.messages)) == (2, 1)
     assert "number.txt, line 2: has 1 rows for 180 detections" in done.messages[0]
+
+
+def test_a_missing_value_from_r_costs_only_its_row(track):
+    rows = [list(row) for row in ROWS]
+    rows[40][2], rows[80][6] = "NA", "n/a"
+    cues = {"number": [reading or "NA" for reading in numbers_of(ROWS, unread=(2, 3))["number"]]}
+    assert_one_id_a_walker(track(rows, cues=cues))
+    assert sorted(line.split(",")[2] for line in track.identities[1:]) == ["", "", "1"]

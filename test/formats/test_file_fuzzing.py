@@ -1,14 +1,17 @@
 """Damaged files either read or are refused in one line, and sound ones read back exactly however they are spelled."""
 
 import io
+import json
 import os
 import random
+import re
 
 import numpy as np
 import pytest
 from file_scenes import as_text, walkers, write, write_sequence
 from hypothesis import given
 from hypothesis import strategies as st
+from tool_scenes import coco_results, kitti_text, supervision_rows, trackmate_text, trackmate_xml, trackpy_text
 
 from lp_tracker import Config, InputError
 from lp_tracker._evaluation.truth import read_truth
@@ -27,11 +30,38 @@ ROWS = walkers(count=2, frames=2)
 ARRAY = io.BytesIO()
 np.save(ARRAY, np.ones((4, 2), np.float32))
 RIG = "frame_rate: 4\narea: [0, 0, 5, 5]\ncameras:\n  a:\n    image_size: [64, 48]\n    homography: "
+COCO = {
+    "images": [{"id": 1, "file_name": "1.jpg", "width": 8, "height": 10}],
+    "annotations": [
+        coco_results()[0],
+        {"image_id": 1, "segmentation": {"size": [10, 8], "counts": "P15502Ma0"}},
+        {"image_id": 1, "segmentation": [[1, 1, 2, 2, 1, 3]]},
+    ],
+    "categories": [{"id": 0, "name": "dog"}],
+}
+
+
+def read_labels(folder):
+    """A complaint about the lines together names their folder."""
+    try:
+        return read(folder / "labels", Config(image_width=64, image_height=48))
+    except InputError as error:
+        raise InputError(str(error).replace("labels: ", "labels/1.txt: ")) from None
+
+
 SAMPLES = {
     "rows": ("det/det.txt", as_text(ROWS), read),
     "header": ("det/det.txt", as_text([[*row, "car"] for row in ROWS], "frame,id,x,y,w,h,conf,class"), read),
     "points": ("det/det.txt", "Title\nframe;x;y\n1;2,5;3\n2;2,75;3\n", read),
     "spaces": ("det/det.txt", "# frame id x y w h conf\n" + as_text(ROWS).replace(",", " "), read),
+    "coco": ("det/det.txt", json.dumps(COCO), read),
+    "supervision": ("det/det.txt", json.dumps(supervision_rows()[:2], indent=1), read),
+    "kitti": ("det/det.txt", "\n".join(kitti_text().split("\n")[:3]), read),
+    "trackpy": ("det/det.txt", "\n".join(trackpy_text().split("\n")[:3]), read),
+    "trackmate": ("det/det.txt", "\n".join(trackmate_text().split("\n")[:7]), read),
+    "xml": ("det/det.txt", re.sub(r'(?s)<SpotsInFrame frame="2">.*</SpotsInFrame>', "", trackmate_xml()), read),
+    "yolo": ("labels/1.txt", "0 0.5 0.5 0.1 0.2 0.9 3\n1 0.2 0.2 0.1 0.1 0.8 4\n", read_labels),
+    "yolo poses": ("labels/1.txt", "0 0.5 0.5 0.1 0.2 0.5 0.45 0.9 0.52 0.55 0.8 0.9\n" * 2, read_labels),
     "cue": ("cues/number.txt", 'number,confidence\n7,0.9\n-\n"a, b",1\n\n', read),
     "array": ("cues/look.npy", ARRAY.getvalue(), read),
     "seqinfo": ("seqinfo.ini", "[Sequence]\nframeRate=30000/1001\nseqLength=9\nimWidth=64\nimHeight=48\n", read),

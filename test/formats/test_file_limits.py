@@ -11,6 +11,9 @@ from file_scenes import write, write_sequence
 from lp_tracker._base import limits
 
 ROW = "1,-1,1,1,5,5,1\n"
+RECORD = '{"image_id":1,"bbox":[1,1,5,5]}'
+MASKED = RECORD[:-1] + ',"segmentation":[' + "1.5," * 8000 + "1]}"  # a thousand, parsed at once, pass the cap
+SPOT = '<Spot FRAME="0" POSITION_X="1" POSITION_Y="1"/>'
 CAPPED = """
 import resource, sys
 from lp_tracker import InputError
@@ -56,6 +59,17 @@ CASES = {
     "long digits": (lambda f: write_sequence(f, "1" * 100_000 + "x\n"), "expected a header"),
     "long brackets": (lambda f: write_sequence(f, "a" + " " * 60_000 + "(" * 60_000), "expected a header"),
     "endless title": (lambda f: write_sequence(f, "\n" * 10**7), "the limit on lines above the first row"),
+    "deep JSON": (lambda f: write_sequence(f, "[" * 10**7), "nested past the limit of 32"),
+    "deep JSON in a record": (lambda f: write_sequence(f, '{"a":' * 10**6), "nested past the limit of 32"),
+    "long JSON record": (lambda f: write_sequence(f, '[{"a":[' + "{}," * 10**7), "past the limit of 2,097,152"),
+    "long JSON text": (lambda f: write_sequence(f, '[{"a":"' + "a" * 10**7), "past the limit of 2,097,152"),
+    "long JSON number": (lambda f: write_sequence(f, RECORD.replace("5", "5" * 10**4)), "det.txt"),
+    "many JSON keys": (lambda f: write_sequence(f, "{" + "".join(f'"{n}":0,' for n in range(10**6))), "past the limit"),
+    "crowded JSON": (lambda f: write_sequence(f, "[" + f"{RECORD}," * 10**6), "frame 1 has more than the limit"),
+    "large JSON": (lambda f: write_sequence(f, f"[{','.join([MASKED] * 1000)}]"), "1000 detections"),
+    "deep XML": (lambda f: write_sequence(f, "<TrackMate>" + "<a>" * 10**6), "nested past the limit of 32"),
+    "long XML tag": (lambda f: write_sequence(f, '<TrackMate a="' + "a" * 10**7), "past the limit of 2,097,152"),
+    "large XML": (lambda f: write_sequence(f, f"<TrackMate>{SPOT}{'<a/>' * 10**6}</TrackMate>"), "1 detections"),
     "pipe": (lambda f: pipe(f / "det/det.txt"), "is not an ordinary file"),
     "cue rows": (lambda f: write(f / "cues/n.txt", "12\n" * 10**7), "has 10000000 rows for 1"),
     "cue count": (lambda f: [write(f / f"cues/{n}.txt", "7\n") for n in range(33)], "33 cues; the limit is 32"),
