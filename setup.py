@@ -37,7 +37,7 @@ setup(
     ],
     install_requires=[] if IS_COLCONS_BUILD else REQUIREMENTS,
     extras_require={
-        "detect": ["torch", "torchvision", "transformers>=4.49", "timm"],
+        "detect": ["torch", "torchvision", "transformers>=4.52", "timm"],
         "eval": [],  # scoring needs nothing more, and the released name stays
         "cluster": ["dask[distributed]"],
         "roboflow": ["trackers>=2.6.1"],

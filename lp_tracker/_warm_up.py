@@ -19,6 +19,7 @@ PARTS = (*SHAPES, "rig", "paper")
 
 _RATE, _FRAMES = 10, 24
 _SCENE: dict[str, Any] = {"frame_rate": _RATE, "image_width": 100, "image_height": 100, "target_height": 1.7}
+_LENS: dict[str, Any] = {"intrinsics": [[100, 0, 50], [0, 100, 50], [0, 0, 1]], "distortion": [-0.01, 0, 0, 0]}
 _BOXES = np.array([[25.0, 40, 35, 60], [65, 40, 75, 60]])
 _GONE = range(8, 16)  # frames in which both targets are away, so that they have to be re-identified
 
@@ -34,7 +35,7 @@ def warm_up_online(config: Config | None, rig: Rig | None, shapes: Sequence[str]
     if rig is not None:
         OnlineTracker(config, rig=rig)  # refuses what is no rig
         for camera in rig.cameras.values():
-            camera.to_ground([[0, 0]])  # loads OpenCV, if a lens needs it
+            camera.to_ground([[0, 0]])  # a lens has a kernel of its own
     for part in shapes if rig is None else ("rig",):
         _track_online(_made_up(part), config)
 
@@ -67,7 +68,7 @@ def _made_up(part: str) -> Detections:
     targets = np.arange(len(frames)) % 2
     times, boxes, cues = frames / _RATE, _BOXES[targets], {"category": targets, "vector": targets[:, None]}
     if part == "rig":
-        camera = Camera((100, 100), homography=[[1, 0, -50], [0, 0, 500], [0, 0.1, 1]])
+        camera = Camera((100, 100), homography=[[1, 0, -50], [0, 0, 500], [0, 0.1, 1]], **_LENS)
         names = np.resize(["a", "a", "b", "b"], len(frames))
         return Detections(times, boxes, cues=cues, cameras=names, rig=Rig({"a": camera, "b": camera}))
     rows = {"boxes": boxes, "points": boxes[:, :2], "boxes_3d": np.pad(boxes[:, :2], ((0, 0), (0, 5)))}

@@ -9,6 +9,7 @@ import numpy as np
 
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_FILE_BYTES
+from lp_tracker._formats.still_images import decode_image
 from lp_tracker._formats.text import blamed_on, checked_size
 from lp_tracker._formats.videos import decode_video, is_video
 
@@ -19,7 +20,7 @@ _DIGITS = re.compile(r"([0-9]+)")
 
 def has_frames(source: Path, image_folder: str = IMAGE_FOLDER) -> bool:
     """Whether it is a video, or a folder with images or a video."""
-    return is_video(source) or bool(_images_in(source / image_folder) or _videos_in(source))
+    return is_video(source) or bool(images_in(source / image_folder) or videos_in(source))
 
 
 def stream_frames(
@@ -32,31 +33,31 @@ def stream_frames(
     """
     source = Path(source)
     wanted = sorted({int(number) for number in frame_numbers})
-    images, videos = _images_in(source / image_folder), _videos_in(source) if source.is_dir() else [source]
+    images, videos = images_in(source / image_folder), videos_in(source) if source.is_dir() else [source]
     if not images and not videos:
         raise InputError(f"{source}: there are no frames; expected images in {image_folder}/ or a video.* file")
     if wanted and wanted[0] < 0:
         raise InputError(f"{source}: there is no picture for frame {wanted[0]}")
     first = 0 if 0 in wanted[:1] else 1
     if images:
-        return ((number, _decoded(path)) for number, path in _image_of_each(images, wanted, first).items())
+        return ((number, read_image(path)) for number, path in image_of_each(images, wanted, first).items())
     return _stream_video(videos[0], wanted, first)
 
 
-def _images_in(folder: Path) -> list[Path]:
+def images_in(folder: Path) -> list[Path]:
     """In natural order, so that 9.jpg comes before 10.jpg."""
     visible = folder.glob("[!.]*") if folder.is_dir() else ()
     images = (path for path in visible if path.suffix.lower() in IMAGE_SUFFIXES)
     return sorted(images, key=lambda path: _DIGITS.sub(lambda digits: digits[0].zfill(20), path.name))
 
 
-def _videos_in(folder: Path) -> list[Path]:
+def videos_in(folder: Path) -> list[Path]:
     """The likeliest first, since the tracks of a video of that name may lie beside it."""
     files = (path for path in folder.glob("video.*") if path.is_file())
     return sorted(files, key=lambda path: (not is_video(path), path))
 
 
-def _image_of_each(images: list[Path], wanted: list[int], first: int) -> dict[int, Path]:
+def image_of_each(images: list[Path], wanted: list[int], first: int) -> dict[int, Path]:
     numbered = {int(digits[-1]): path for path in images if (digits := _DIGITS.findall(path.stem))}
     if len(numbered) < len(images) or numbered.keys().isdisjoint(wanted):
         numbered = dict(enumerate(images, first))
@@ -69,18 +70,10 @@ def _image_of_each(images: list[Path], wanted: list[int], first: int) -> dict[in
     return {number: numbered[number] for number in wanted}
 
 
-def _decoded(path: Path) -> np.ndarray:
-    from PIL import Image, ImageOps
-
+def read_image(path: Path) -> np.ndarray:
     checked_size(path, MAX_FILE_BYTES)
     with blamed_on(path), path.open("rb") as file:
-        try:
-            image = ImageOps.exif_transpose(Image.open(file))
-            if image.mode.startswith("I"):  # 16 bits, which Pillow would clip
-                image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
-            return np.ascontiguousarray(np.asarray(image.convert("RGB"))[..., ::-1])
-        except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-            raise InputError("the image is damaged, or is not an image") from None
+        return decode_image(file)
 
 
 def _stream_video(path: Path, wanted: list[int], first: int) -> Iterator[tuple[int, np.ndarray]]:

@@ -16,6 +16,7 @@ _NAME_THE_COLUMNS = "add a first line that names its columns, such as"
 _GIVE_THE_FOLDER = "give the folder of labels, with a file for each frame, whose names hold the frame numbers"
 _AB3DMOT_HEADER = "frame,class,x1,y1,x2,y2,score,h3d,w3d,l3d,x3d,y3d,z3d,ry,alpha"
 _AB3DMOT_WIDTH = _AB3DMOT_HEADER.count(",") + 1
+_OUR_ENDING_AT = MOT_COLUMNS.index("score") + 1
 _MOST = 0.75  # of the rows; the others may be broken
 _MANY_PIXELS = 10
 _FEWEST_BOXES = 6  # that can show how one column goes with another
@@ -51,13 +52,14 @@ def check_boxes(path: PathLike, sample: Sequence[list[str]], boxes: FloatArray) 
     is_score = [bool(((column > 0) & (column <= 1)).all()) for column in boxes.T]
     if len(boxes) < _FEWEST_BOXES or np.ptp(boxes[:, 2:], axis=0).min() <= _MANY_PIXELS:  # one target may hug an edge
         is_score[:2] = False, False
-    if any(is_score) and (np.median(boxes, axis=0) > _MANY_PIXELS).sum() == 3 and _has_ids(sample):
+    may_refuse = not all(map(_could_be_our_track, sample))  # a stored file of tracks always opens
+    if may_refuse and any(is_score) and (np.median(boxes, axis=0) > _MANY_PIXELS).sum() == 3 and _has_ids(sample):
         cause = f"its {MOT_COLUMNS[2 + is_score.index(True)]} looks like a score"
         raise error_at(path, None, f"{_NOT_MOT}: {cause}; {_NAME_THE_COLUMNS} frame,x1,y1,x2,y2,score")
     if could_be_corners(boxes):
         remedy = f"{_NAME_THE_COLUMNS} frame,id,x1,y1,x2,y2,score"
         travel, sides = np.ptp(boxes[:, :2], axis=0), np.median(boxes[:, 2:] - boxes[:, :2], axis=0)
-        if (travel > 2 * sides).any():
+        if may_refuse and (travel > 2 * sides).any():
             raise error_at(path, None, f"{_NOT_MOT}: its widths and heights are right and bottom edges; {remedy}")
         log.warning("%s: reading it as MOTChallenge's %s; if its boxes are corners, %s", path, MOT_FORM, remedy)
 
@@ -92,6 +94,10 @@ def check_fractions(path: PathLike, layout: Layout, is_in_doubt: bool) -> None:
     if is_in_doubt:
         raise error_at(path, None, f"has no header, and {cause}; {_GIVE_THE_FOLDER}, or {remedy}")
     log.warning("%s: reading it as MOTChallenge's %s, but %s; if they are, %s", path, MOT_FORM, cause, remedy)
+
+
+def _could_be_our_track(row: list[str]) -> bool:
+    return len(row) > 1 and number_or_nan(row[1]) >= 1 and list(map(number_or_nan, row[_OUR_ENDING_AT:])) == [-1] * 3
 
 
 def _has_ids(sample: Sequence[list[str]]) -> bool:

@@ -21,5 +21,5 @@ def decode_image(file: BinaryIO) -> np.ndarray:
             image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
         pixels = (image if image.mode == "RGB" else image.convert("RGB")).tobytes("raw", "BGR")
     except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError):
-        raise InputError("an image cannot be decoded") from None
+        raise InputError("an image cannot be decoded: it is damaged, or is not an image") from None
     return np.frombuffer(pixels, np.uint8).reshape(image.height, image.width, 3)

@@ -14,6 +14,7 @@ import numpy as np
 from lp_tracker._base.arrays import FloatArray
 from lp_tracker._base.errors import log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE, MAX_FRAME_RATE
+from lp_tracker._formats.pyav import spare_opencvs_windows
 from lp_tracker._formats.text import checked_size, error_at
 
 if TYPE_CHECKING:
@@ -93,6 +94,7 @@ def decode_video(path: Path) -> Generator[VideoFrame, None, None]:
 
 @contextlib.contextmanager
 def _opened(path: Path) -> Iterator["av.VideoStream"]:
+    spare_opencvs_windows()
     try:
         import av
     except ImportError:

@@ -9,14 +9,14 @@ import numpy as np
 
 from lp_tracker._base.arrays import IntArray
 from lp_tracker._base.errors import InputError
-from lp_tracker._formats.frames import IMAGE_FOLDER, _decoded, _image_of_each, _images_in, _videos_in
+from lp_tracker._formats.frames import IMAGE_FOLDER, image_of_each, images_in, read_image, videos_in
 from lp_tracker._formats.videos import decode_video, index_video
 from lp_tracker._pictures.pen import Image
 
 
 def files_of(source: Path) -> list[Path]:
     """A video itself, or a folder's images and videos."""
-    return [*_images_in(source / IMAGE_FOLDER), *_videos_in(source)] if source.is_dir() else [source]
+    return [*images_in(source / IMAGE_FOLDER), *videos_in(source)] if source.is_dir() else [source]
 
 
 class Footage:
@@ -32,7 +32,7 @@ class Footage:
         self._first, self._last_needed = 0 if 0 in used else 1, needed.max(initial=0)
         self._video = files_of(source)[0]
         self._images: dict[int, Path] = {}
-        if images := _images_in(source / IMAGE_FOLDER):
+        if images := images_in(source / IMAGE_FOLDER):
             try:
                 self._images = _numbered(images, used.tolist(), self._first)
             except InputError:
@@ -45,7 +45,7 @@ class Footage:
     def pictures(self, numbers: IntArray) -> Iterator[Image]:
         """Of some of its rising numbers, of which a video's must follow each other."""
         if self._images:
-            yield from (_decoded(self._images[number]) for number in numbers.tolist())
+            yield from (read_image(self._images[number]) for number in numbers.tolist())
             return
         with contextlib.closing(decode_video(self._video)) as frames:
             for number, frame in enumerate(frames, self._first):
@@ -63,7 +63,7 @@ class Footage:
 
 def _numbered(images: list[Path], used: list[int], first: int) -> dict[int, Path]:
     """Every image, numbered as the colour cue numbers those of the frames in `used`."""
-    known = _image_of_each(images, used, first).items()
+    known = image_of_each(images, used, first).items()
     named = {path: int(digits[-1]) for path in images if (digits := re.findall("[0-9]+", path.stem))}
     if len(set(named.values())) == len(images) and len(shifts := {n - named[path] for n, path in known}) == 1:
         shift = shifts.pop()

@@ -1,11 +1,15 @@
 """The tracker as an offline module of TrackLab; select it with `modules/track=lp_tracker`."""
 
+import contextlib
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from lp_tracker._base.errors import InputError
+from lp_tracker._formats.videos import index_video
 from lp_tracker.plugins._shared import ConfigLike, as_config, assume_frame_rate, importing_host
 
 with importing_host("tracklab", "tracklab", "pandas"):
@@ -77,10 +81,8 @@ class LabelPropagation(VideoLevelModule, Callback):  # TrackLab takes a module's
             if len(videos) and "frame_rate" in each.video_metadatas:
                 return float(np.nan_to_num(each.video_metadatas["frame_rate"].get(videos.iloc[0], 0)))
         if path.startswith(_VIDEO_SCHEME):
-            import cv2  # TrackLab requires it, and has counted this video's frames with it
-
-            video = cv2.VideoCapture(path.removeprefix(_VIDEO_SCHEME).rpartition(":")[0])
-            return max(0.0, video.get(cv2.CAP_PROP_FPS))
+            with contextlib.suppress(InputError):
+                return index_video(Path(path.removeprefix(_VIDEO_SCHEME).rpartition(":")[0])).stated_rate
         return 0.0
 
 

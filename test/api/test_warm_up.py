@@ -33,6 +33,8 @@ for field, coordinates in shapes.items():
 lp.track(detections[:60], lp.Config(preset="paper", solver="joint"))
 frames = rig_scenes.film(rig_scenes.strolls(), seconds=2)
 lp.track(rig_scenes.recording(frames, rig_scenes.rig_of())[0]).explain(0, 30)
+lens = {"intrinsics": [[90, 0, 32], [0, 90, 24], [0, 0, 1]], "distortion": [-0.2, 0.1, 0, 0, 0]}
+lp.Camera((64, 48), homography=[[1, 0, -32], [0, 0, 500], [0, 0.1, 1]], **lens).to_ground([[9, 40]])
 """
 
 

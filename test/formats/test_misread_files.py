@@ -65,6 +65,12 @@ def test_tracks_with_no_header_need_the_proof_too(tmp_path):
         read_tracks(write(tmp_path / "t.txt", table(lambda frame, kind, box, score: [frame, kind, *box, score])))
 
 
+@pytest.mark.parametrize("box_of", [lambda box: box, lambda box: [*box[:3], 0.5]], ids=["like corners", "like a score"])
+def test_tracks_in_our_own_form_open_whatever_their_boxes(tmp_path, box_of):
+    content = table(lambda frame, kind, box, score: [frame, kind + 1, *box_of(box), score, -1, -1, -1])
+    assert len(read_tracks(write(tmp_path / "t.txt", content))) == len(ROWS)
+
+
 def test_the_way_forward_for_ab3dmot_gives_the_boxes(tmp_path):
     with pytest.raises(InputError) as refusal:
         read_content(tmp_path, AB3DMOT)

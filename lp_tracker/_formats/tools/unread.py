@@ -15,6 +15,7 @@ from lp_tracker._formats.videos import is_video
 _AS_CSV = "save its boxes as CSV, under the header frame,x1,y1,x2,y2,score,class"
 _AS_POINTS = "save one body part as CSV, with a row for each animal in each frame, under the header frame,x,y,score"
 _CONVERT = "convert the images' files to YOLO labels or COCO"
+_WITH_A_SINK = "save every frame with supervision's CSVSink"
 _ULTRALYTICS = (
     "a table of Ultralytics' results, which has no frames; "
     "predict with save_txt=True save_conf=True, and give the folder of labels"
@@ -26,16 +27,9 @@ _XML_ROOTS = {
 }
 _JSON_KEYS = {  # that a record has, with that of its list
     ("box", "name", "confidence"): _ULTRALYTICS,
-    (
-        "shapes",
-        "points",
-    ): f"LabelMe's JSON of one image; {_CONVERT}, or {_AS_CSV}",
+    ("shapes", "points"): f"LabelMe's JSON of one image; {_CONVERT}, or {_AS_CSV}",
     ("data", "annotations"): "Label Studio's JSON; export the project as COCO or YOLO",
-    (
-        "predictions",
-        "x",
-        "width",
-    ): f"Roboflow's JSON of one image; save every frame with supervision's CSVSink, or {_AS_CSV}",
+    ("predictions", "x", "width"): f"Roboflow's JSON of one image; {_WITH_A_SINK}, or {_AS_CSV}",
     ("labels", "videoName"): f"BDD100K's JSON; {_AS_CSV}",
 }
 _HEADERS = {

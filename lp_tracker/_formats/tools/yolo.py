@@ -60,9 +60,9 @@ def read_yolo(folder: Path, labels: Iterable[Label], size: tuple[float, float]) 
     table = rows.table(names=_class_names(folder))
     scores = table.extras.pop("score", np.empty(0))
     given = scores[np.isfinite(scores)]
-    if (given != np.floor(given)).any() and np.mean(
-        (given > 1) & (given == np.floor(given))
-    ) < 0.25:  # or else they are ids
+    is_whole = given == np.floor(given)
+    are_ids = is_whole.all() or np.mean(is_whole & (given > 1)) >= 0.25
+    if not are_ids:
         table.extras["score"] = np.where(scores == math.inf, 1.0, scores)
     _to_pixels(table, size)
     return table
