@@ -38,7 +38,9 @@ def test_kitti_gives_its_image_boxes_but_no_ignored_region(tmp_path, caplog, sco
 POINTS = {
     "trackpy": trackpy_text(),
     "trackpy, filtered": as_text([[f, y, x, 9, 2, f, 0] for f, x, y in SPOTS], "frame,y,x,mass,size,frame,particle"),
+    "trackpy, in capitals": as_text([[f, y, x, 9, f, 0] for f, x, y in SPOTS], "FRAME,Y,X,MASS,FRAME,PARTICLE"),
     "TrackMate": trackmate_text(),
+    "TrackMate with a column of remarks": trackmate_text().replace("\n", ",checked\n"),
     "TrackMate's keys alone": trackmate_text(TRACKMATE_HEADER[:1]),
     "TrackMate with no short names": trackmate_text([TRACKMATE_HEADER[at] for at in (0, 1, 3)]),
     "TrackMate with no keys": trackmate_text(TRACKMATE_HEADER[1:]),

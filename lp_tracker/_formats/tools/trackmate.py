@@ -51,8 +51,8 @@ def trackmate_layout(path: PathLike, headings: Sequence[Heading]) -> Layout | No
 
 
 def _is_subheading(heading: Heading) -> bool:
-    is_units = all(cell.startswith("(") or not cell for cell in heading.cells)
-    return is_units or ("frame" in heading.names and not is_row(heading))
+    has_units = any(cell.startswith("(") for cell in heading.cells)
+    return (has_units or "frame" in heading.names) and not is_row(heading)
 
 
 def read_trackmate_table(path: PathLike, extras: Collection[str], progress: Progress, layout: Layout) -> Table:

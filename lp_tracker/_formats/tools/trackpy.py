@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from lp_tracker._formats.layout import POINT, Layout
+from lp_tracker._formats.layout import POINT, Layout, plain_name
 from lp_tracker._formats.tables import Table, read_table
 from lp_tracker._formats.text import PathLike, Progress, error_at
 from lp_tracker._formats.tools.flat_points import warn_of_depth
@@ -20,7 +20,7 @@ def trackpy_layout(path: PathLike, headings: Sequence[Heading]) -> Layout | None
                 cause = "these trackpy features have no column for frame; save those of trackpy.batch, not of locate"
                 raise error_at(path, heading.number, cause)
             layout = heading.layout(heading.columns)
-            is_plain = all(heading.cells.count(name) == 1 for name in POINT)
+            is_plain = all(list(map(plain_name, heading.cells)).count(name) == 1 for name in POINT)
             return layout if layout and layout.form == POINT and is_plain else None
     return None
 
