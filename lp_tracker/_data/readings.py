@@ -17,8 +17,8 @@ COLOR_CUE = "color"
 CLASS_CUE = "\0class"  # classes are handled as a cue, under a name that no other has
 PIN_CUE = "\0pin"  # and so are pins
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)\.0+")
-# What NumPy and pandas make of a missing value in an array of text. "Nan" and "none" may be somebody's reading.
-_MISSING_AS_TEXT = frozenset({"nan", "NaN", "None", "<NA>", "NaT"})
+# What NumPy and pandas make of a missing value in an array of text. "Nan" and "None" may be somebody's reading.
+_MISSING_AS_TEXT = frozenset({"nan", "<NA>", "NaT"})
 
 
 class Readings:
@@ -103,7 +103,7 @@ def as_category(value: Any) -> str | None:
 
 def _is_missing(value: Any) -> bool:
     """None, NaN, or pandas' NA or NaT, which are known by their text since pandas may not be installed."""
-    return not np.iterable(value) and str(value) in _MISSING_AS_TEXT
+    return value is None or (not np.iterable(value) and str(value) in _MISSING_AS_TEXT)
 
 
 @functools.lru_cache(maxsize=4096)

@@ -24,8 +24,8 @@ _ROWS_LOOKED_AT = 10_000
 _LARGEST_FRACTION = 1.5  # of the image; a box may stick out of it
 
 
-def check_first_rows(path: PathLike, sample: Sequence[list[str]]) -> None:
-    """Refuse the rows of other formats, by name where we know it."""
+def check_first_rows(path: PathLike, sample: Sequence[list[str]], *, reads_ids: bool) -> None:
+    """Refuse the rows of other formats, by name where we know it. A reader of ids refuses a bad one itself."""
     if not sample:
         return
     rows = _numbers(sample)
@@ -37,7 +37,7 @@ def check_first_rows(path: PathLike, sample: Sequence[list[str]]) -> None:
         raise error_at(
             path, None, f"holds AB3DMOT's detections; to track their image boxes, add the first line {_AB3DMOT_HEADER}"
         )
-    if not _most(_is_whole(rows[:, 1]) | ~np.isfinite(rows[:, 1])) and _most(_is_whole(rows[:, 0])):
+    if not reads_ids and not _most(_is_whole(rows[:, 1]) | ~np.isfinite(rows[:, 1])) and _most(_is_whole(rows[:, 0])):
         cause = "the second column holds no ids"
         raise error_at(path, None, f"{_NOT_MOT}: {cause}; {_NAME_THE_COLUMNS} frame,x1,y1,x2,y2,score")
     if _most(_is_box_score_and_class(rows)):

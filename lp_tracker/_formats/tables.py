@@ -60,7 +60,7 @@ def read_table(
 ) -> Table:
     """Read the frames, the places, and those of the columns `extras` that the file has."""
     layout = layout or find_layout(path)
-    check_first_rows(path, layout.sample)
+    check_first_rows(path, layout.sample, reads_ids="id" in extras)
     wanted = {name: at for name, at in layout.columns.items() if name in ("frame", *layout.form, *extras)}
     reader, splitter = NumberReader(path), _Splitter(path, layout)
     parts: dict[str, list[np.ndarray]] = {name: [np.empty(0)] for name in wanted}

@@ -7,7 +7,6 @@ import numpy as np
 
 from lp_tracker._base.arrays import ArrayLike, FloatArray
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE, MAX_FRAME_RATE, MAX_TIME, MIN_FRAME_RATE
-from lp_tracker._data.frame_rate import usual_rate
 from lp_tracker._formats.numbers import to_number
 from lp_tracker._formats.seqinfo import SequenceInfo, read_seqinfo
 from lp_tracker._formats.text import error_at, line_blocks, shown
@@ -59,6 +58,8 @@ def timing_by(times: FloatArray, stated_rate: float) -> Timing:
     for rate in (stated_rate, max(len(times) - 1, 1) / (times[-1] or 1)):
         if np.abs(times - np.arange(len(times)) / rate).max() <= min(_EVEN_WITHIN, 0.25 / rate):
             return Timing(_within_limits(rate), len(times))
+    from lp_tracker._data.frame_rate import usual_rate  # numba is slow to load, and `--help` needs none
+
     return Timing(_within_limits(usual_rate(np.diff(times))), len(times), times)
 
 

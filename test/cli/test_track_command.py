@@ -123,6 +123,6 @@ def test_only_long_work_shows_progress(sequence, monkeypatch):
 @pytest.mark.parametrize("arguments", [["--help"], ["track", "--help"]])
 def test_help_loads_nothing_heavy(arguments):
     code = "import sys; from lp_tracker._cli.main import main; main(); print(*sys.modules)"
-    words = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True).stdout.split()
-    assert "Usage:" in words
-    assert not {"numba", "scipy", "cv2", "pandas", "rosbags", "distributed"} & set(words)
+    lines = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True).stdout.splitlines()
+    assert lines[0].startswith("Usage:") and "click" in (modules := set(lines[-1].split()))
+    assert not {"numba", "scipy", "av", "PIL", "torch", "pandas", "rosbags", "distributed"} & modules

@@ -15,7 +15,7 @@ def assert_second_is_missing(values):
 
 
 @pytest.mark.parametrize(
-    "values", [np.array(["7", np.nan]), np.array(["7", None], dtype=str), np.array([7, np.nan]).astype(bytes)]
+    "values", [np.array(["7", np.nan]), np.array(["7", None]), np.array([7, np.nan]).astype(bytes)]
 )
 def test_numpys_spellings(values):
     assert_second_is_missing(values)
@@ -30,7 +30,7 @@ def test_pandas_spellings():
 
 
 def test_words_that_only_look_like_them_are_readings():
-    assert lp.Readings(["Nan", "none", "nancy"]).values.tolist() == ["Nan", "none", "nancy"]
+    assert lp.Readings(["Nan", "None", "nancy"]).values.tolist() == ["Nan", "None", "nancy"]
 
 
 def test_a_single_nan_stands_for_a_missing_vector():
