@@ -14,8 +14,8 @@ def how_to_install(extra: str) -> str:
 
     with contextlib.suppress(metadata.PackageNotFoundError, KeyError, ValueError):
         origin = json.loads(metadata.distribution("lp_tracker").read_text("direct_url.json") or "{}")
-        source = origin["vcs_info"]
-        return f"run pip install 'lp_tracker[{extra}] @ {source['vcs']}+{origin['url']}@{source['commit_id']}'"
+        source, url = origin["vcs_info"], origin["url"].replace("file:///", "file://localhost/")  # pip 23 needs a host
+        return f"run pip install 'lp_tracker[{extra}] @ {source['vcs']}+{url}@{source['commit_id']}'"
     return f"in a clone of lp_tracker, run pip install '.[{extra}]'"
 
 

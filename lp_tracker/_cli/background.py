@@ -10,8 +10,8 @@ from pathlib import Path
 
 from lp_tracker._settings.config import Config
 
-_DELAY = 5.0  # seconds; shorter work is not worth a process
-_LOWEST_PRIORITY = 19
+_DELAY = 1.0  # seconds; shorter work is not worth a process
+_LOWEST_PRIORITY = 19  # at a higher one, a detector that uses every core loses more time than the tracker gains
 _CACHE = "NUMBA_CACHE_DIR"
 _HOME = Path(__file__).parents[2]
 

@@ -186,7 +186,7 @@ def test_without_the_extra_the_error_says_how_to_install_it(tmp_path, uninstall,
     )
     monkeypatch.setattr(metadata, "distribution", lambda name: metadata.PathDistribution(tmp_path / "info"))
     assert run("track", "clip.mp4", "-o", "out")[2][0].endswith(
-        "pip install 'lp_tracker[detect] @ git+file:///src/lp@ab1'"
+        "pip install 'lp_tracker[detect] @ git+file://localhost/src/lp@ab1'"
     )
 
 
