@@ -43,7 +43,7 @@ setup(
         "roboflow": ["trackers>=2.6.1"],
         "tracklab": ["tracklab>=1.3.24"],
         # The tests also need some build of OpenCV. Naming one here would overwrite the other.
-        "test": ["pytest", "hypothesis", "playwright"],
+        "test": ["pytest", "hypothesis", "playwright>=1.64,<1.65"],  # later ones cannot drive Firefox ESR 153
     },
     entry_points={
         "console_scripts": [

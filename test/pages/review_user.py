@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+from downloads import download
 from file_scenes import run
 from PIL import Image
 
@@ -87,9 +88,8 @@ class Reviewer:
 
     def save(self):
         """As pins.csv in the current folder. Gives its rows."""
-        with self.page.expect_download() as download:
-            self.page.click("#save")
-        download.value.save_as(download.value.suggested_filename)
+        name, content = download(self.page, lambda: self.page.click("#save"))
+        Path(name).write_bytes(content)
         self.page.click("#saved [type=submit]")
         with open("pins.csv", encoding="utf-8", newline="") as file:
             return list(csv.DictReader(file))
