@@ -16,6 +16,36 @@ command line a list is written `--set roster=4,7,23`.
 
 `python docs/generate_settings.py` writes this page from the declarations in `lp_tracker/_settings/`.
 """
+NO_EFFECT = """\
+## Settings with no effect
+
+A setting that is not at its default, and cannot change the tracks, is named in a warning with the reason. It is no
+error, so one file may serve several uses.
+
+| setting | needs |
+| --- | --- |
+| the paper's, and `threads` | `preset=paper`, and the mode, solver, detections or cue that its meaning names |
+| `lag`, `max_summaries` | `mode=online` |
+| `window` | `preset=auto` or `mode=online` |
+| `late_tolerance` | an `OnlineTracker`, the node or a bag |
+| `fixed_frame`, `transform_timeout` | the node or a bag; the latter also needs the former |
+| `image_width`, `image_height` | a folder of labels, the review page, or boxes online with `preset=paper` |
+| `camera_motion` | boxes of one camera, with `preset=auto` |
+| `target_height`, `align_clocks` | a rig; the latter needs several cameras, offline |
+| `color`, `color_feature` | frames and `use_cues`, with any preset. In Python, only `lp.read` sees frames |
+| `cue_weights`, `roster` | readings of the cues that they name; a roster also serves pins |
+| `roster_cues` | a `roster`. An entry such as `home/4` needs two of them |
+| `rejoin_on_vectors` | a vector cue |
+| `smooth`, `fill_gaps` | in the plugins, an output that has those boxes, such as with `as_tracks` |
+
+The command warns once for a batch, and once more for each input whose content leaves a setting idle. It does the same
+for `--topic` without a bag, `--device` without a video and `--jobs` with one input; `--detector`, `--classes` and
+`--every` without a video are refused. The node warns as it starts and when a parameter changes, going by the cues and
+cameras that its parameters name. An `OnlineTracker` warns as it is made, and at `flush` of what has never come.
+
+`lp.track` cannot tell where detections with frame numbers were read from, so there it says nothing of the settings of
+bags and labels. An online result's `confidences` come from an offline run, on which offline settings do act.
+"""
 
 
 def page() -> str:
@@ -27,7 +57,7 @@ def page() -> str:
             meaning = setting.help.replace("|", r"\|")
             lines.append(f"| `{field.name}` | `{default_of(setting)}` | {values_of(setting)} | {meaning} |")
         lines.append("")
-    return "\n".join(lines)
+    return "\n".join([*lines, NO_EFFECT])
 
 
 def default_of(setting: Setting) -> str:

@@ -3,13 +3,14 @@
 import copy
 from typing import TYPE_CHECKING
 
-from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.errors import InputError
 from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.pins import as_pins, check_pinned_names, check_pinned_rows, check_recording_pins
 from lp_tracker._data.results import Progress, Result
+from lp_tracker._data.uses import use_of
 from lp_tracker._pipeline.assembly import run
 from lp_tracker._settings.config import Config
-from lp_tracker._settings.declare import per_cue_numbers
+from lp_tracker._settings.effects import EffectWarnings
 
 if TYPE_CHECKING:
     from lp_tracker._paper.solve.general import Loss
@@ -35,9 +36,8 @@ def track(
         raise InputError("track takes Detections and, if any, a Config")
     if detections.pins is not None:
         detections = _with_checked_pins(detections, config)
-    if config.use_cues:
-        _warn_of_missing_cues(detections, config)
-    else:
+    EffectWarnings(config).warn(use_of(detections, config))
+    if not config.use_cues:
         detections = detections[:]
         detections.cues = {}
     return run(detections, config, progress or (lambda share: None), loss)
@@ -51,9 +51,3 @@ def _with_checked_pins(detections: Detections, config: Config) -> Detections:
         check_pinned_rows(pins, coordinates_of(checked), checked.scores)
         check_recording_pins(pins, checked.times, checked.cameras)
     return checked
-
-
-def _warn_of_missing_cues(detections: Detections, config: Config) -> None:
-    named = {*per_cue_numbers("cue_weights", config.cue_weights), *(config.roster_cues if config.roster else ())}
-    for name in sorted(named - detections.cues.keys()):
-        log.warning("the settings name the cue %r, which the input does not have", name)

@@ -1,5 +1,6 @@
 """Tracking frame by frame."""
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,7 @@ from lp_tracker._pipeline.assembly import new_feed
 from lp_tracker._pipeline.feed import Sent
 from lp_tracker._pipeline.online_pins import OnlinePins
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.effects import EffectWarnings, live_use
 from lp_tracker._settings.tuned.timing import TIME_SLACK
 
 if TYPE_CHECKING:
@@ -39,6 +41,10 @@ class OnlineTracker:
             raise InputError(f"config must be a Config, not a {type(config).__name__}")
         self._config, self._rig = (config or Config()).replace(mode="online"), rig
         self.reset()
+        self._warnings = EffectWarnings(self._config)
+        self._use = live_use(self._config, 0 if rig is None else len(rig.cameras), has_frames=False)
+        self._cue_names: set[str] | None = set() if self._config.roster or self._config.cue_weights else None
+        self._warnings.warn(self._use)
 
     def reset(self) -> None:
         """Forget every track and all that was fitted; ids start from 1 again."""
@@ -113,6 +119,11 @@ class OnlineTracker:
 
     def flush(self) -> list[Frame]:
         """The frames that the lag still holds back. Tracking may go on afterwards."""
+        if self._time > -math.inf:  # only now is it known what never came
+            graph = self._feed.stream.graph
+            in_image, has_pins = graph.geometry.in_image, graph.cues.table.pin_column >= 0
+            use = dataclasses.replace(self._use, in_image=in_image, cues=self._cue_names, has_pins=has_pins)
+            self._warnings.warn(use)
         return self._feed.flush()
 
     @property
@@ -126,7 +137,10 @@ class OnlineTracker:
         return self._feed.stream.fitted()
 
     def _readings(self, cues: Mapping[str, Any] | None, count: int) -> Mapping[str, Cue]:
-        return as_cues(cues, count) if self._config.use_cues else {}
+        readings = as_cues(cues, count) if self._config.use_cues else {}
+        if self._cue_names is not None:
+            self._cue_names.update(readings)
+        return readings
 
 
 def _as_time(time: Any) -> float:

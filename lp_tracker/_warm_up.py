@@ -11,6 +11,7 @@ from lp_tracker._data.cameras import Camera, Rig
 from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.shapes import as_fields
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.effects import effects_unchecked
 from lp_tracker._track import track
 from lp_tracker._tracker import OnlineTracker
 
@@ -29,6 +30,7 @@ def warm_up(config: Config | None = None, *, rig: Rig | None = None) -> None:
     warm_up_online(config, rig, SHAPES)
 
 
+@effects_unchecked()
 def warm_up_online(config: Config | None, rig: Rig | None, shapes: Sequence[str]) -> None:
     """As `warm_up`, for a tracker that gets only some of `SHAPES`."""
     config = (config or Config()).replace(roster=(), cue_weights=(), use_cues=True, align_clocks=False, **_SCENE)
@@ -40,11 +42,13 @@ def warm_up_online(config: Config | None, rig: Rig | None, shapes: Sequence[str]
         _track_online(_made_up(part), config)
 
 
+@effects_unchecked()
 def warm_up_recording(config: Config) -> None:
     """What `track` runs on boxes with these settings."""
     track(_made_up("boxes"), config.replace(**_SCENE))
 
 
+@effects_unchecked()
 def warm_up_part(part: str) -> None:
     """All that any entry runs for one of `PARTS`, in every mode."""
     config = Config(max_gap=0.3, **_SCENE)

@@ -1,6 +1,5 @@
 """Settings as declared parameters."""
 
-import dataclasses
 import difflib
 import sys
 from collections.abc import Collection, Mapping
@@ -9,15 +8,8 @@ from typing import Any
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
 
-from lp_tracker._settings.config import SETTINGS
 from lp_tracker._settings.declare import Setting
 
-# A node is always online, and computes colour whenever somebody publishes its `image` topic.
-TRACKER_SETTINGS = {
-    **SETTINGS,
-    "mode": dataclasses.replace(SETTINGS["mode"], default="online", choices=("online",)),
-    "color": dataclasses.replace(SETTINGS["color"], default=True),
-}
 _ROS_PARAMETERS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 _LARGEST_INTEGER = 2**63 - 1
 

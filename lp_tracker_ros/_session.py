@@ -19,6 +19,7 @@ from lp_tracker._formats.bags.messages import sighting_of
 from lp_tracker._formats.bags.placing import NOT_3D
 from lp_tracker._formats.bags.stamps import StampClock
 from lp_tracker._geometry.box_3d import Box3D
+from lp_tracker._settings.effects import effects_unchecked
 from lp_tracker_ros._calibration import Calibration
 from lp_tracker_ros._cue_matching import Heard, Seen
 from lp_tracker_ros._cues import Cues
@@ -44,7 +45,8 @@ class Session:
         now: Callable[[], int],
     ) -> None:
         self.config, self._calibration, self._outputs, self._now = config, calibration, outputs, now
-        self.tracker = OnlineTracker(calibration.sized(config), rig=calibration.rig)
+        with effects_unchecked():  # the node warns, once for all its sessions
+            self.tracker = OnlineTracker(calibration.sized(config), rig=calibration.rig)
         self.scans = Scans(config, listener)
         self._clock = StampClock()
         self._forget()

@@ -20,14 +20,15 @@ from lp_tracker._formats.bags.images import lens_of
 from lp_tracker._formats.bags.transforms import TIMED
 from lp_tracker._formats.bags.wrong_types import wrong_type
 from lp_tracker._settings.config import sets_max_gap
-from lp_tracker._settings.node import NODE_SETTINGS, NodeSettings
+from lp_tracker._settings.node import NODE_SETTINGS, TRACKER_SETTINGS, NodeSettings
 from lp_tracker._warm_up import warm_up_online
 from lp_tracker_ros._calibration import Calibration
+from lp_tracker_ros._effects import warn_of_idle_parameters
 from lp_tracker_ros._graph import Graph
 from lp_tracker_ros._inbox import Inbox, Input
 from lp_tracker_ros._markers import MARKER_PERIOD
 from lp_tracker_ros._outputs import Outputs
-from lp_tracker_ros._parameters import TRACKER_SETTINGS, declare
+from lp_tracker_ros._parameters import declare
 from lp_tracker_ros._running import Process, run
 from lp_tracker_ros._session import Session
 from lp_tracker_ros._transforms import POLL_PERIOD, TransformListener, WhileWanted
@@ -51,6 +52,7 @@ class TrackerNode(Node):
         self._listener = TransformListener(self)
         typestore()
         self._prepare_for(config)
+        warn_of_idle_parameters(config, self._settings, self._calibration.cameras)
 
         self._outputs = Outputs(self, self._calibration.cameras, self._settings.world_frame)
         self._session = self._new_session(config)
@@ -158,6 +160,7 @@ class TrackerNode(Node):
                 self._prepare_for(config)
                 self._restart(config)
                 self.get_logger().info(f"{', '.join(changed)} changed, so the tracker is reset")
+                warn_of_idle_parameters(config, self._settings, self._calibration.cameras)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from lp_tracker._association.associator import AutoAssociator
 from lp_tracker._base.arrays import TextArray
-from lp_tracker._base.errors import InputError, log
+from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_FRAME_RATE
 from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.pins import named_rows
@@ -40,7 +40,6 @@ def run(detections: Detections, config: Config, progress: Progress, loss: "Loss 
     """Track a recording, offline or by a replay."""
     if loss is not None and (config.preset, config.mode) != ("paper", "offline"):
         raise InputError("a loss needs preset=paper and mode=offline")
-    _warn_of_idle_alignment(config, detections.rig)
     result = _run(detections, config, progress, loss, checks_clocks=config.mode == "offline")
     progress(1.0)
     return result
@@ -82,13 +81,6 @@ def _drive(
     return result
 
 
-def _warn_of_idle_alignment(config: Config, rig: "Rig | None") -> None:
-    """It is no error, since one file of settings may serve both modes."""
-    if config.align_clocks and config.mode == "online" and rig is not None:
-        advice = "an offline run on a recording gives each camera's time_offset"
-        log.warning("align_clocks has no effect online, since it needs the whole recording; %s", advice)
-
-
 def new_feed(config: Config, rig: "Rig | None") -> Feed:
     if rig is None:
         return CameraFeed(config, functools.partial(_camera_stream, config))
@@ -96,7 +88,6 @@ def new_feed(config: Config, rig: "Rig | None") -> Feed:
     from lp_tracker._rig.source import RigSource
 
     source = RigSource(_fitted_rig(rig, config))
-    _warn_of_idle_alignment(config, rig)
     return RigFeed(config, source, Stream(source, _associator(config, Scene(in_image=False)), config))
 
 

@@ -53,6 +53,12 @@ class Config(PaperSettings, RigSettings, IdentitySettings, GeneralSettings):
                 raise InputError(f"roster entry {entry!r} must spell the roster_cues, {'/'.join(self.roster_cues)}")
 
 
+def given_settings(config: Config) -> dict[str, Any]:
+    """Those that make it differ from `Config()`."""
+    state = config.__getstate__()
+    return {name: value for name, value in state.items() if name == "max_gap" or value != SETTINGS[name].default}
+
+
 def sets_max_gap(config: Config) -> bool:
     """Whether `max_gap` was given, even as the default's number. Only then does it bound targets at rest."""
     return bool(object.__getattribute__(config, "_sets_max_gap"))

@@ -1,7 +1,8 @@
 """The ROS 2 node's own parameters. Every setting of `Config` is a parameter too."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
+from lp_tracker._settings.config import SETTINGS
 from lp_tracker._settings.declare import Setting, setting
 
 MAX_QUEUE_SIZE = 200  # messages; Fast DDS keeps at most 400 of a topic, and the node must see an overflow to count it
@@ -24,3 +25,9 @@ class NodeSettings:
 
 
 NODE_SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(NodeSettings)}
+# A node is always online, and computes colour whenever somebody publishes its `image` topic.
+TRACKER_SETTINGS = {
+    **SETTINGS,
+    "mode": replace(SETTINGS["mode"], default="online", choices=("online",)),
+    "color": replace(SETTINGS["color"], default=True),
+}

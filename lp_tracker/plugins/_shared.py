@@ -7,13 +7,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+import lp_tracker as lp
 from lp_tracker._base.arrays import ArrayLike, FloatArray, IntArray
 from lp_tracker._base.errors import InputError, how_to_install, log
 from lp_tracker._base.limits import ASSUMED_FRAME_RATE
 from lp_tracker._data.readings import Readings, as_numbers, has_reading
 from lp_tracker._data.results import Tracks
+from lp_tracker._data.uses import use_of
 from lp_tracker._formats.settings import load_config
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.effects import EffectWarnings, effects_unchecked
 
 ConfigLike: TypeAlias = str | os.PathLike | Config | Mapping[str, Any] | None
 CONFIDENCE_SUFFIX = "_confidence"
@@ -41,6 +44,13 @@ def as_config(config: ConfigLike) -> Config:
     if not isinstance(config, str | os.PathLike | None):
         raise InputError(f"config must be a Config, a mapping or a file's path, not a {type(config).__name__}")
     return load_config(config)
+
+
+def track_for_host(detections: lp.Detections, config: Config, warnings: EffectWarnings, **known: bool) -> lp.Result:
+    """`known` says what of the result the host is given, as fields of `Use`."""
+    warnings.warn(use_of(detections, config, is_ros=False, is_live=False, scales_by_size=False, **known))
+    with effects_unchecked():
+        return lp.track(detections, config)
 
 
 def assume_frame_rate(remedy: str) -> float:

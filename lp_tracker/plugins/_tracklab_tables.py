@@ -11,7 +11,8 @@ from lp_tracker._base.errors import InputError
 from lp_tracker._cues.color import color_cue
 from lp_tracker._data.readings import COLOR_CUE, as_numbers
 from lp_tracker._data.shapes import as_coordinates
-from lp_tracker.plugins._shared import CONFIDENCE_SUFFIX, last_detected_rows
+from lp_tracker._settings.effects import EffectWarnings
+from lp_tracker.plugins._shared import CONFIDENCE_SUFFIX, last_detected_rows, track_for_host
 from lp_tracker.plugins._tracklab_columns import RAW_SUFFIX, CueColumns, classes_of, values_of
 
 OUTPUT_COLUMNS = ("track_id", "track_bbox_ltwh", "track_bbox_conf")
@@ -35,7 +36,7 @@ class TableTracker:
     ) -> None:
         if config.color and load_image is None:
             raise InputError("the colour cue needs the pictures, which only the module inside TrackLab reads")
-        self._cues, self._config = cues, config
+        self._cues, self._config, self._warnings = cues, config, EffectWarnings(config)
         self._as_tracks, self._load_image = as_tracks, load_image
         self._lowest_index = 0
 
@@ -48,7 +49,7 @@ class TableTracker:
         if not len(detections):
             return detections.assign(**dict.fromkeys(OUTPUT_COLUMNS, np.nan))
         given = self._as_detections(detections, images, frame_rate)
-        result = lp.track(given, self._config)
+        result = track_for_host(given, self._config, self._warnings, gives_gaps=self._as_tracks)
         assert given.boxes is not None and result.tracks.boxes is not None
         boxes, detected = given.boxes.copy(), result.tracks.rows >= 0
         boxes[result.tracks.rows[detected]] = result.tracks.boxes[detected]

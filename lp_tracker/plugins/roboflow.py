@@ -15,6 +15,7 @@ from lp_tracker._base.errors import InputError, log
 from lp_tracker._cues.color import color_cue
 from lp_tracker._data.readings import COLOR_CUE, as_numbers, has_reading
 from lp_tracker._data.results import Identity
+from lp_tracker._settings.effects import EffectWarnings, effects_unchecked, live_use
 from lp_tracker.plugins._shared import (
     CONFIDENCE_SUFFIX,
     ConfigLike,
@@ -22,6 +23,7 @@ from lp_tracker.plugins._shared import (
     as_config,
     assume_frame_rate,
     importing_host,
+    track_for_host,
 )
 
 with importing_host("roboflow", "trackers", "supervision"):
@@ -79,7 +81,10 @@ class LabelPropagationTracker(BaseTracker):
         self._cue_keys = _as_keys(cue_keys)
         self._unseen_keys = set(self._cue_keys)
         self._scale = ReadingsScale(logging.WARNING)
-        self._tracker = lp.OnlineTracker(self._config)
+        with effects_unchecked():
+            self._tracker = lp.OnlineTracker(self._config)
+        cues = [*self._cue_keys, *[COLOR_CUE] * self._config.color]
+        EffectWarnings(self._config.replace(mode="online")).warn(live_use(self._config, 0, in_image=True, cues=cues))
         self.reset()
 
     def update(
@@ -189,7 +194,7 @@ def track_clip(
     for key in keys:
         if key in detections.cues and not has_reading(detections.cues[key]).any():
             log.warning("detections.data[%r] has no reading in the whole clip", key)
-    result = lp.track(detections, settings)
+    result = track_for_host(detections, settings, EffectWarnings(settings), gives_boxes=as_tracks, gives_gaps=as_tracks)
     if as_tracks:
         return tracks_by_frame(result, parts, numbers)
     return list(map(_with_ids, parts, np.split(result.ids, np.cumsum(counts, dtype=int))))

@@ -391,3 +391,13 @@ def test_the_flags_of_the_hosts_trackers_are_applied_or_warned_of(
     assert _trackers_command.main() == 0
     assert len(set(np.loadtxt(tmp_path / "out.txt", delimiter=",")[:, 1]) - {-1}) == id_count
     assert [message.partition(":")[0] for message in caplog.messages] == ([f"ignoring {ignored}"] if ignored else [])
+
+
+def test_settings_with_no_effect_are_named_once(caplog):
+    clip = [sv.Detections(np.array([[0.0, 0, 10, 20]]))] * 3
+    LabelPropagationTracker(25, "number", color=True, config={"lag": 1, "roster": ["4"], "smooth": False})
+    track_clip(clip, 25, config={"smooth": False}, as_tracks=True)
+    assert not caplog.messages
+    LabelPropagationTracker(25, config={"max_speed": 3})
+    track_clip(clip, 25, config={"smooth": False, "fixed_frame": "odom"})
+    assert [line.partition(" has no effect")[0] for line in caplog.messages] == ["max_speed", "smooth", "fixed_frame"]
