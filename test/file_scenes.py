@@ -67,3 +67,14 @@ def rows_in(path):
 
 def files_in(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def remove_records(folder):
+    """The first release wrote none."""
+    for record in folder.rglob(".*.run.json"):
+        record.unlink()
+
+
+def results_in(folder):
+    """Without the records of what they were made from."""
+    return {name: content for name, content in files_in(folder).items() if not name.endswith(".run.json")}

@@ -11,8 +11,9 @@ from lp_tracker._demo.match import Match, simulate_match
 from lp_tracker._demo.picture import Trial, draw_demo
 from lp_tracker._demo.scores import score_match
 from lp_tracker._demo.sequence import sequence_files
-from lp_tracker._formats.output import write_files
-from lp_tracker._formats.results import result_files
+from lp_tracker._formats.results import record_of_results, result_files
+from lp_tracker._formats.row_table import TABLE_SUFFIX
+from lp_tracker._formats.run_record import RunRecord
 from lp_tracker._pictures.files import png_bytes
 
 NAME = "match"
@@ -31,12 +32,24 @@ def command(output: Path, seed: int) -> None:
     match = simulate_match(seed, seconds=60 * MINUTES)
     say(f"tracking {len(match.detections)} simulated detections, {MINUTES} minutes of play")
     trials = [_try(match, "without numbers", use_cues=False), _try(match, "with numbers", use_cues=True)]
-    picture = png_bytes(draw_demo(match, *trials))
-    write_files(output, {PICTURE: picture, **sequence_files(NAME, match), **result_files(NAME, trials[1].result)})
+    scene = {PICTURE: png_bytes(draw_demo(match, *trials)), **sequence_files(NAME, match)}
+    _save(output, scene, result_files(NAME, trials[1].result))
     click.echo(f"{'':16}{'IDF1':>6}{'switches':>10}{'ids':>6}")
     for trial in trials:
         click.echo(f"{trial.name:16}{trial.idf1:6.1f}{trial.switches:10}{len(set(trial.result.tracks.ids)):6}")
     click.echo(f"There are {len(match.numbers)} players. The picture is {click.format_filename(output / PICTURE)}")
+
+
+def _save(folder: Path, scene: dict[str, bytes], results: dict[str, bytes]) -> None:
+    """The results have a record of their own, so that `track` may replace them."""
+    is_demo = all((folder / name).is_file() for name in (*scene, *results))
+    of_scene, of_results = RunRecord(folder, PICTURE, lambda path: is_demo), record_of_results(folder, NAME)
+    of_scene.check(scene)
+    of_results.check(results)
+    if of_results.exists:
+        of_results.save({}, "")  # they must not outlast their match
+    of_scene.save(scene, "")
+    of_results.save(results, "", outdated=[NAME + TABLE_SUFFIX])
 
 
 def _try(match: Match, name: str, use_cues: bool) -> Trial:

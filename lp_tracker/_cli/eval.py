@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lp_tracker._base.errors import InputError
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.options import PATH
 from lp_tracker._evaluation.scores import Counts, count, summary
@@ -53,6 +53,10 @@ def command(truth: Path, tracks: Path, as_json: bool, rules: str, topic: str | N
     on_ground = {row["rules"] == "ground" for row in rows.values()}
     if len(on_ground) > 1:
         raise InputError(f"{truth}: holds both boxes and ground positions, whose scores cannot be pooled")
+    if topic and not any(map(is_bag, found.values())):
+        log.warning("--topic has no effect, since the tracks are in no bag")
+    if rules != "auto" and on_ground == {True}:
+        log.warning("--rules has no effect on ground positions")
     pooled = summary(list(counts.values()), *on_ground)
     click.echo(json.dumps({**pooled, "sequences": rows}, indent=2) if as_json else _table(rows, pooled, *on_ground))
 

@@ -13,13 +13,16 @@ from lp_tracker._cli.console import BAD_INPUT, FAILED, describe, messages_to, pr
 from lp_tracker._cli.questions import Mention, explanation, fitted_values, row_of
 from lp_tracker._data.detections import Detections
 from lp_tracker._data.results import Result
-from lp_tracker._formats.inputs import read_without_pins
+from lp_tracker._data.uses import use_of
+from lp_tracker._formats.inputs import kind_of, read_without_pins
+from lp_tracker._formats.origin import origin_of
 from lp_tracker._formats.pin_table import Pin
 from lp_tracker._formats.pins import names_by_row, place_pins
 from lp_tracker._formats.results import result_files, track_classes
 from lp_tracker._formats.row_table import TABLE_SUFFIX, format_row_table
 from lp_tracker._formats.text import blamed_on, starts_with_path
 from lp_tracker._settings.config import Config
+from lp_tracker._settings.effects import EffectWarnings, Use, effects_unchecked
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,9 @@ class Job:
     video: Path | None = None  # the frames that belong to the detections
     with_table: bool = False
 
+    def origin(self) -> str:
+        return origin_of(self.path, self.config, self.topic, self.video, self.pins_file)
+
 
 @dataclass
 class Outcome:
@@ -44,6 +50,7 @@ class Outcome:
     messages: list[tuple[str, str]] = field(default_factory=list)  # each one's kind and text
     status: int = 0
     cause: str = ""
+    origin: str = ""  # a digest of what the files were made from
 
 
 class Tracked(NamedTuple):
@@ -89,7 +96,7 @@ def guarded(job: Job, work: Callable[[Job], Outcome], aloud: bool) -> Outcome:
     return outcome
 
 
-def track_input(job: Job, show_progress: bool) -> Tracked:
+def track_input(job: Job, show_progress: bool, is_drawn: bool = False) -> Tracked:
     def bar(verb: str) -> contextlib.AbstractContextManager[Callable[[float], None] | None]:
         return progress_bar(f"{verb} {job.name}") if show_progress else contextlib.nullcontext()
 
@@ -99,7 +106,10 @@ def track_input(job: Job, show_progress: bool) -> Tracked:
     detections.pins = names_by_row(pins, len(detections))
     with blamed_on(job.path):
         pairs = [(row_of(first, detections), row_of(second, detections)) for first, second in job.questions]
-    with bar("tracking") as progress:
+    kind = kind_of(job.path)
+    known = {"is_ros": kind == "bag", "is_live": kind == "bag", "scales_by_size": is_drawn or kind == "labels"}
+    EffectWarnings(job.config, told=Use()).warn(use_of(detections, job.config, **known))
+    with effects_unchecked(), bar("tracking") as progress:
         result = lp_tracker.track(detections, job.config, progress=progress)
     report = fitted_values(job.name, result) if job.show_fitted else []
     for question, rows in zip(job.questions, pairs, strict=True):
@@ -108,9 +118,10 @@ def track_input(job: Job, show_progress: bool) -> Tracked:
 
 
 def _track(job: Job, show_progress: bool) -> Outcome:
+    origin = job.origin()  # first, so that a file which changes meanwhile is tracked again
     detections, _, result, report = track_input(job, show_progress)
     classes = track_classes(result, detections.classes, job.config.mode == "online")
     table = {job.name + TABLE_SUFFIX: format_row_table(detections, result)} if job.with_table else {}
     del detections
     result._evidence = None  # frees the graphs, so that writing adds nothing to the peak of memory
-    return Outcome(result_files(job.name, result, classes) | table, report)
+    return Outcome(result_files(job.name, result, classes) | table, report, origin=origin)

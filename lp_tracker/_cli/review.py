@@ -17,7 +17,10 @@ from lp_tracker._cli.options import PATH
 from lp_tracker._cli.tracking import jobs_from, tracking_options
 from lp_tracker._cli.videos import detect_videos
 from lp_tracker._cli.workers import Outcomes
+from lp_tracker._formats.output import write_files
 from lp_tracker._formats.pins import PINS_FILE
+from lp_tracker._formats.results import IDENTITIES_SUFFIX
+from lp_tracker._formats.sealed_files import replacing
 from lp_tracker._formats.text import one_line
 from lp_tracker._formats.videos import is_video
 from lp_tracker._pages.document import check_page_path
@@ -39,7 +42,7 @@ def command(source: Path, output: Path, **options: Any) -> int:
         log.warning("preset=paper takes no pins, so the page's commands apply them with preset=auto")
         options["preset"] = "auto"
     commands = _commands(source, output, options)
-    ready, failed = detect_videos([job], request, output.parent)
+    ready, failed = detect_videos([job], request, output.parent, lambda job: _warn_of_old_tracks(job, output.parent))
     video = source if is_video(source) else job.video
 
     def outcomes() -> Outcomes:
@@ -47,16 +50,25 @@ def command(source: Path, output: Path, **options: Any) -> int:
         for each in ready:
             yield each, guarded(each, lambda job: _review(job, video, commands, output), aloud=True)
 
-    if not (status := run_batch(outcomes(), 1, output.parent)):
+    def save(_: Job, outcome: Outcome) -> None:
+        with replacing(output):
+            write_files(output.parent, outcome.files)
+
+    if not (status := run_batch(outcomes(), 1, save)):
         click.echo(one_line(f"Open {output} in a browser, answer the questions, and save {PINS_FILE}."))
     return status
+
+
+def _warn_of_old_tracks(job: Job, folder: Path) -> None:
+    if (folder / (job.name + IDENTITIES_SUFFIX)).exists():
+        log.warning("%s changes, so the tracks beside it are out of date; track it again", folder / job.name)
 
 
 def _review(job: Job, video: Path | None, commands: tuple[str, str], output: Path) -> Outcome:
     from lp_tracker._pages.review.films import Origin  # slow to load, and `--help` needs none of it
     from lp_tracker._pages.review.page import Review, review_page
 
-    detections, pins, result, report = track_input(job, show_progress=True)
+    detections, pins, result, report = track_input(job, show_progress=True, is_drawn=True)
     review = Review(job.name, Origin(job.path, video, job.topic), job.config, detections, pins, result, commands)
     with progress_bar(f"drawing {output.name}") as progress:
         return Outcome({output.name: review_page(review, progress)}, report)

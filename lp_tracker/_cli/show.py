@@ -18,6 +18,7 @@ from lp_tracker._formats.inputs import RIG_FILE, kind_of, name_of, read_without_
 from lp_tracker._formats.output import write_files
 from lp_tracker._formats.pinned_names import read_pinned_names
 from lp_tracker._formats.results import IDENTITIES_SUFFIX
+from lp_tracker._formats.sealed_files import replacing
 from lp_tracker._formats.sequences import DETECTIONS_FILE
 from lp_tracker._formats.text import blamed_on
 from lp_tracker._formats.timing import Timing, timing_of
@@ -84,7 +85,8 @@ def command(
         scene = Scene(detections, tracks, timing.frame_rate, cue, _pinned_names(source, tracks_file))
     if output.suffix.lower() == ".png":
         picture = _picture(scene, title, footage, (needed if len(needed) else numbers)[:1])
-        write_files(output.parent, {output.name: png_bytes(picture)})
+        with replacing(output):
+            write_files(output.parent, {output.name: png_bytes(picture)})
         return
     first = 0 if 0 in used else 1
     with blamed_on(source):
@@ -95,7 +97,7 @@ def command(
             end = numbers[-1] + (np.gcd.reduce(np.diff(footage.numbers)) or 1)
     times = timing.times_of(np.r_[first, numbers, end])[1:]  # `first` tells whether frames count from 0
     rate = timing.frame_rate / np.median(np.diff(np.r_[numbers, end]))
-    with progress_bar(output.name) as progress:
+    with replacing(output), progress_bar(output.name) as progress:
         write_video(output, _counted(film.moments(scene, numbers, footage), len(numbers), progress), times, rate)
 
 

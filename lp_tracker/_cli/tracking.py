@@ -18,6 +18,7 @@ from lp_tracker._formats.inputs import name_of
 from lp_tracker._formats.pins import PINS_FILE
 from lp_tracker._formats.videos import is_video
 from lp_tracker._settings.config import SETTINGS
+from lp_tracker._settings.effects import EffectWarnings, Use
 
 _OPTIONS = (
     setting_option("--mode", "mode"),
@@ -36,6 +37,11 @@ _OPTIONS = (
     click.option("--classes", metavar="NAME,...", multiple=True, help="For a video: track only these classes."),
     click.option(
         "--every", metavar="N", type=click.IntRange(1, MAX_FRAME_NUMBER), help="For a video: detect on every Nth frame."
+    ),
+    click.option(
+        "--device",
+        metavar="cpu|cuda|mps|...",
+        help="For a video: where the detector runs.  [default: a GPU if there is one]",
     ),
     video_option,
     click.option("--color", is_flag=True, help=SETTINGS["color"].help),
@@ -70,6 +76,7 @@ def jobs_from(
     detector: str | None,
     classes: tuple[str, ...],
     every: int | None,
+    device: str | None,
     video: Path | None,
     color: bool,
     no_cues: bool,
@@ -92,4 +99,6 @@ def jobs_from(
     if video and (len(inputs) > 1 or is_video(inputs[0])):
         raise InputError("--video needs a single input, which holds that video's detections")
     jobs = [Job(path, name_of(path), config, topic, fitted, questions, pins_file, video, table) for path in inputs]
-    return jobs, request_from(jobs, detector, classes, every)
+    request = request_from(jobs, detector, classes, every, device)
+    EffectWarnings(config).warn(Use())  # once for the batch; each job adds what depends on its input
+    return jobs, request

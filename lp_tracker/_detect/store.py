@@ -49,14 +49,22 @@ class Store:
         row = self._execute("SELECT detector FROM runs WHERE video = ? ORDER BY used DESC", [video]).fetchone()
         return row and json.loads(row[0])
 
+    def last_video(self) -> str | None:
+        """Of the runs that came to their end."""
+        row = self._execute("SELECT video FROM runs WHERE times IS NOT NULL ORDER BY used DESC").fetchone()
+        return row and row[0]
+
+    def runs(self, video: str) -> list[Run]:
+        rows = self._execute("SELECT id, labels, times FROM runs WHERE video = ?", [video]).fetchall()
+        return [_run(*row) for row in rows]
+
     def find(self, video: str, source: Source) -> Run | None:
         """A folder that is gone is still known by its name."""
         names = (source.name, os.path.abspath(source.name))
         query = "SELECT id, labels, times, detector, weights FROM runs WHERE video = ? ORDER BY used DESC"
         for number, labels, times, name, weights in self._execute(query, [video]).fetchall():
             if weights == source.weights if source.weights else json.loads(name) in names:
-                names_of_labels = {int(label): text for label, text in json.loads(labels).items()}
-                return Run(number, names_of_labels, None if times is None else np.frombuffer(times, _TIME))
+                return _run(number, labels, times)
         return None
 
     def begin(self, video: str, source: Source, labels: dict[int, str]) -> Run:
@@ -79,6 +87,11 @@ class Store:
     def frames(self, run: Run, every: int) -> Iterator[tuple[int, Records]]:
         query = "SELECT number, boxes FROM frames WHERE run = ? AND (number - 1) % ? = 0 ORDER BY number"
         return ((number, np.frombuffer(boxes, FOUND)) for number, boxes in self._execute(query, [run.id, every]))
+
+
+def _run(number: int, labels: str, times: bytes | None) -> Run:
+    names = {int(label): text for label, text in json.loads(labels).items()}
+    return Run(number, names, None if times is None else np.frombuffer(times, _TIME))
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Literal
 
-from lp_tracker._base.errors import InputError
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._data.detections import Detections
 from lp_tracker._formats.pins import read_pins
 from lp_tracker._formats.sequences import DETECTIONS_FILE, read_detection_file, read_sequence
@@ -50,6 +50,8 @@ def read_without_pins(
         raise error_at(path, None, f"a video holds no detections; {remedy}")
     if video and kind in ("bag", "rig"):
         raise error_at(path, None, f"--video belongs to one camera's detection file or sequence, not to a {kind}")
+    if topic and kind != "bag":
+        log.warning("%s: topic has no effect, since this is no bag", path)
     if kind == "bag":
         from lp_tracker._formats.bags import read_bag
 

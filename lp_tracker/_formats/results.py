@@ -1,9 +1,12 @@
 """The files that hold one input's result."""
 
+import codecs
 import csv
 import io
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -11,11 +14,34 @@ from lp_tracker._base.arrays import TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.cameras import checked_name
 from lp_tracker._data.results import Identity, Result
+from lp_tracker._formats.row_table import TABLE_SUFFIX
+from lp_tracker._formats.run_record import RunRecord
 from lp_tracker._formats.spreadsheets import as_spreadsheet_text
 from lp_tracker._formats.tracks import BOXES_SUFFIX, format_tracks, suffix_of
 
 IDENTITIES_SUFFIX = ".identities.csv"
 NAME_COLUMN = "name"
+# How each file of the first release begins, which left no record.
+_IDENTITIES_START = re.compile(rb"id,class[,\n]")
+_TABLE_START = re.compile(rb"row,(camera,)?frame,time,.*,id,confidence,name,track_class\n")
+_TRACKS_START = re.compile(rb"frame,id,x,y[,\n]|(-?\d+,){2}([^,]+,){5}-1,-1,-1\n|$")
+_START_BYTES = 256
+
+
+def record_of_results(folder: Path, name: str) -> RunRecord:
+    def looks_ours(path: Path) -> bool:
+        if path == folder / (name + TABLE_SUFFIX):
+            return _starts_with(path, _TABLE_START)
+        return has_identities and (path == identities or _starts_with(path, _TRACKS_START))
+
+    identities = folder / (name + IDENTITIES_SUFFIX)  # other trackers write the same tracks, but not this
+    has_identities = identities.is_file() and _starts_with(identities, _IDENTITIES_START)
+    return RunRecord(folder, name, looks_ours)
+
+
+def _starts_with(path: Path, start: re.Pattern[bytes]) -> bool:
+    with path.open("rb") as file:
+        return bool(start.match(file.read(_START_BYTES).removeprefix(codecs.BOM_UTF8)))
 
 
 def result_files(name: str, result: Result, classes: TextArray | None = None) -> dict[str, bytes]:

@@ -22,6 +22,7 @@ from lp_tracker._formats.videos import index_video
 from lp_tracker._settings.config import Config
 
 DETECTIONS_FILE = Path("det", "det.txt")
+CUES_FOLDER = "cues"
 _EXTRA_COLUMNS = ("score", "class")
 _Size: TypeAlias = tuple[float, float]
 
@@ -52,10 +53,11 @@ def read_sequence(
     )
     if has_poses:
         table.coordinates = moved_by_poses(table, folder / POSES_FILE)
-    cues = read_cues(folder / "cues", len(table.frames)) if config.use_cues else {}
+    cues = read_cues(folder / CUES_FOLDER, len(table.frames)) if config.use_cues else {}
     if config.color:
         if COLOR_CUE in cues:
-            raise error_at(folder / "cues", None, f"has a cue named {COLOR_CUE}, as the computed one is; rename it")
+            cause = f"has a cue named {COLOR_CUE}, as the computed one is; rename it"
+            raise error_at(folder / CUES_FOLDER, None, cause)
         cues.update(_colors(video or folder, table, config, progress))
     return _as_detections(folder, table, cues, timing, size)
 

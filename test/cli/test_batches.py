@@ -87,6 +87,12 @@ def test_bad_inputs_and_killed_workers_lose_no_other_result(tmp_path, serial, pa
     assert "fatal.txt: its worker died" in done.messages[-1]
     assert any("c.csv: gives no frame rate" in line for line in done.messages)
 
+    assert run("track", *INPUTS, "-o", "again", "--table").status == 0
+    write(tmp_path / "again/b.txt", "edited")
+    done = run("track", *INPUTS, "-o", "again", "--set", "target_height=2", *parallel)
+    assert done.status == 2 and "b.txt: has been edited" in done.messages[-1]
+    assert sum("target_height has no effect" in line for line in done.messages) == 2
+    (tmp_path / "again/b.txt").unlink()
     assert run("track", *INPUTS, "-o", "again", *parallel).status == 0
     assert files_in(tmp_path / "again") == serial
 
@@ -115,14 +121,14 @@ def test_a_bad_input_stops_no_serial_run(tmp_path, serial):
 
 
 def test_resume_tracks_only_what_is_missing_or_out_of_date(tmp_path, serial):
-    for name in ("a.txt", "b.txt"):
-        write(tmp_path / "serial" / name, "left alone")
+    write(tmp_path / "serial/b.txt", "left alone")
     (tmp_path / "serial/c.csv").unlink()
-    later = time.time() + 60
-    os.utime(tmp_path / "a/cues/team.txt", (later, later))
+    write(tmp_path / "a/cues/team.txt", "green\nblue\n-\n" * 60)
     done = run("track", *INPUTS, "-o", "serial", "--resume")
     assert (done.status, done.messages[0]) == (0, "skipping 1 of 3 inputs, which are finished")
-    assert files_in(tmp_path / "serial") == {**serial, "b.txt": b"left alone"}
+    assert run("track", *INPUTS, "-o", "fresh").status == 0
+    assert files_in(tmp_path / "serial") == {**files_in(tmp_path / "fresh"), "b.txt": b"left alone"}
+    assert b"green" in (tmp_path / "serial/a.identities.csv").read_bytes()
 
 
 def wait_for(condition):

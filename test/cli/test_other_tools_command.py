@@ -1,7 +1,6 @@
 """Other tools' files, through the commands."""
 
 import json
-import os
 
 import numpy as np
 import pytest
@@ -68,13 +67,12 @@ def test_each_can_be_shown_and_written_as_a_bag(tmp_path, name):
     assert len(read(tmp_path / "bag")) == len(ROWS)
 
 
-@pytest.mark.parametrize("changed", ["labels/walk_3.txt", "labels", "classes.txt"])
+@pytest.mark.parametrize("changed", ["labels/walk_3.txt", "labels/walk_999.txt", "classes.txt"])
 def test_a_change_to_the_labels_is_tracked_again(tmp_path, changed):
     write(write_labels(tmp_path / "run/labels").parent / "classes.txt", "dog\nbus\n")
     command = ("track", tmp_path / "run", "-o", tmp_path / "out", "--resume")
     assert run(*command).status == 0
-    later = (tmp_path / "out/run.txt").stat().st_mtime + 10
-    os.utime(tmp_path / "run" / changed, (later, later))
+    write(tmp_path / "run" / changed, "cat\nbus\n" if changed == "classes.txt" else "0 0.5 0.5 0.1 0.1\n")
     assert "skipping 0 of 1" in run(*command).messages[0]
 
 

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import time
 from pathlib import Path
 
 import numpy as np
@@ -82,12 +81,12 @@ def test_resuming_notices_pins_that_changed(heard):
     def resume(*flags):
         heard.clear()
         assert run("track", "match", "-o", "out", "--resume", *flags).status == 0
-        time.sleep(0.02)  # past the grain of the file system's clock
         return heard
 
     assert resume() == [OWN_PINS]
     assert resume() == []
     assert resume("--pins", "other.csv") == [OTHER_PINS]
+    assert resume("--pins", "other.csv") == []
     os.utime("other.csv", (0, 0))
     Path("other.csv").replace("match/pins.csv")
     assert resume() == [OTHER_PINS]

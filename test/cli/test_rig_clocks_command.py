@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import yaml
 from clock_scenes import lines_in, walks
-from file_scenes import as_text, files_in, rows_in, run, write
+from file_scenes import as_text, results_in, rows_in, run, write
 from rig_scenes import CORNERS, MATRIX, SIZE, film
 
 import lp_tracker as lp
@@ -51,7 +51,7 @@ def test_the_lines_count_what_the_file_has_and_pasting_them_equals_aligning(tmp_
     assert not warnings_of(aligned) and lines_in(aligned.messages) == lines
     paste(hall, lines)
     assert not warnings_of(run("track", hall, "-o", tmp_path / "pasted"))
-    assert files_in(tmp_path / "aligned") == files_in(tmp_path / "pasted") != files_in(tmp_path / "plain")
+    assert results_in(tmp_path / "aligned") == results_in(tmp_path / "pasted") != results_in(tmp_path / "plain")
 
 
 @pytest.mark.parametrize("how", ["aligned", "pasted"])

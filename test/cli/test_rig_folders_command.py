@@ -38,7 +38,8 @@ def test_a_rig_gives_ground_tracks_and_each_cameras_boxes(tmp_path, hall, mode):
     assert done.status == 0
     assert sum(line.startswith("note:") for line in done.messages) == len(CORNERS)  # each calibration's residual
     boxes = {f"{hall.name}/{camera}.txt" for camera in CORNERS}
-    assert set(files_in(tmp_path / "out")) == {f"{hall.name}.csv", f"{hall.name}.identities.csv", *boxes}
+    others = {f"{hall.name}.csv", f"{hall.name}.identities.csv", f".{hall.name}.run.json"}
+    assert set(files_in(tmp_path / "out")) == {*others, *boxes}
     for name in (*boxes, f"{hall.name}.csv"):
         assert set(rows_in(tmp_path / "out" / name)[:, 1]) == {1, 2, 3}
     scores = json.loads(run("eval", hall, tmp_path / "out", "--json").output)

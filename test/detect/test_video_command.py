@@ -11,7 +11,7 @@ from importlib import metadata
 
 import numpy as np
 import pytest
-from file_scenes import rows_in, run, write, write_sequence
+from file_scenes import files_in, remove_records, rows_in, run, write, write_sequence
 from video_scenes import moving_squares, write_video
 
 import lp_tracker as lp
@@ -27,9 +27,9 @@ REAL_DETECTOR = model.Detector
 class Squares:
     loaded, calls, interrupt_at = (), 0, None
 
-    def __init__(self, name):
+    def __init__(self, name, device):
         self.labels = {0: "red square", 1: '=green, "lime"', 2: "blue"}
-        Squares.loaded += (name,)
+        Squares.loaded, Squares.device = (*Squares.loaded, name), device
 
     def __call__(self, image):
         if Squares.calls == Squares.interrupt_at:
@@ -200,6 +200,8 @@ def test_without_the_extra_the_error_says_how_to_install_it(tmp_path, uninstall,
         ("clip.mp4 --classes 0", "no class '0'; it has red square, "),
         ("clip.mp4 --classes ,", "--classes needs a name"),
         ("clip.mp4 --every 0", "--every"),
+        ("clip.mp4 --device gpu", "--device takes a name such as cpu, cuda"),
+        ("clip.mp4 --device 0", "cuda:1"),
         ("clip.mp4 --video clip.mp4", "--video needs a single input"),
         ("det.txt --every 2", "need a video as INPUT"),
         ("det.txt --video gone.mp4", "gone.mp4: no such file"),
@@ -245,3 +247,78 @@ def test_the_review_of_a_video_has_its_frames_and_a_command_that_detects_nothing
     write(tmp_path / "pins.csv", "frame,x,y,name\n1,25,60,Ann\n")
     assert run(*shlex.split(data["commands"][0])[1:]).status == 0
     assert "Ann" in (tmp_path / "out/clip.identities.csv").read_text() and Squares.calls == 15
+
+
+EDITS = {
+    "det/det.txt": lambda text: "".join(line for line in text.splitlines(True) if not line.startswith("7,")),
+    "seqinfo.ini": lambda text: re.sub("frameRate=.*", "frameRate=12", text).replace("frameTimes=times.txt", ""),
+    "times.txt": lambda text: "".join(f"{2 * float(line)}\n" for line in text.splitlines()),
+}
+
+
+@pytest.mark.parametrize("has_records", [True, False])
+@pytest.mark.parametrize("name", EDITS)
+def test_edits_to_the_sequence_stay_and_are_tracked(tmp_path, name, has_records):
+    write_video(tmp_path / "clip.mp4", moving_squares(UNEVEN)[0], UNEVEN, rate=30)
+    run("track", "clip.mp4", "-o", "out", "--table")
+    plain, path = (tmp_path / "out/clip.table.csv").read_bytes(), tmp_path / "out/clip" / name
+    edited = write(path, EDITS[name](path.read_text())).read_bytes()
+    if not has_records:
+        remove_records(tmp_path / "out")
+    run("track", "out/clip", "-o", "of_folder", "--table")
+    for command in (("review", "-o", "out/a.html"), *[("track", "-o", "out", "--table", "--resume")] * 2):
+        status, _, messages = run(*command, "clip.mp4")
+        assert status == 0 and path.read_bytes() == edited
+        assert any(f"{name}: has been edited, and is used" in line for line in messages)
+    tables = [(tmp_path / folder / "clip.table.csv").read_bytes() for folder in ("out", "of_folder")]
+    assert tables[0] == tables[1] != plain
+    path.unlink()
+    assert run("track", "clip.mp4", "-o", "out", "--table")[0] == 0
+    assert (tmp_path / "out/clip.table.csv").read_bytes() == plain and Squares.calls == len(UNEVEN)
+
+
+def test_edits_that_overrule_an_option_or_are_not_read_get_a_warning(tmp_path):
+    run("track", "clip.mp4", "-o", "out", "--every", "2")
+    for name in ("det/det.txt", "times.txt"):
+        write(tmp_path / "out/clip" / name, EDITS[name]((tmp_path / "out/clip" / name).read_text()))
+    said = "\n".join(run("track", "clip.mp4", "-o", "out", "--classes", "blue").messages)
+    assert "--classes has no effect" in said and "count only if seqinfo.ini has frameTimes" in said
+    assert Squares.calls == 15
+
+
+def test_edits_are_never_taken_for_another_videos(tmp_path):
+    run("track", "clip.mp4", "-o", "out")
+    write(tmp_path / "out/clip/det/det.txt", "1,-1,10,10,30,40,0.9,-1,-1,-1\n")
+    write_video(tmp_path / "clip.mp4", moving_squares(EVEN[::-1])[0])
+    before = files_in(tmp_path / "out")
+    status, _, (message,) = run("track", "clip.mp4", "-o", "out")
+    assert status == 2 and "belongs to another video" in message and files_in(tmp_path / "out") == before
+
+
+def test_a_folder_with_no_record_takes_other_options_and_loses_nothing(tmp_path):
+    run("track", "clip.mp4", "-o", "out", "--every", "3", "--classes", "red square")
+    remove_records(tmp_path / "out")
+    earlier = (tmp_path / "out/clip/det/det.txt").read_bytes()
+    assert run("track", "clip.mp4", "-o", "out")[0] == 0 and Squares.calls == 30
+    assert_follows(tmp_path / "out/clip.txt", moving_squares(EVEN)[1])
+    assert (tmp_path / "out/clip/det/det.txt.bak").read_bytes() == earlier
+
+
+def test_tracks_do_not_outlast_their_detections_unsaid(tmp_path):
+    run("track", "clip.mp4", "-o", "out")
+    assert "out of date" in run("review", "clip.mp4", "-o", "out/a.html", "--every", "2").messages[-1]
+    assert run("track", "clip.mp4", "-o", "out", "--every", "3", "--pins", "gone.csv").status == 2
+    assert not list(tmp_path.glob("out/clip.*"))
+
+
+def test_deleting_the_store_starts_afresh(tmp_path):
+    run("track", "clip.mp4", "-o", "out")
+    (tmp_path / "out/clip/detections.sqlite").unlink()
+    assert run("track", "clip.mp4", "-o", "out") == (0, "", []) and Squares.calls == 60
+
+
+def test_saved_detections_and_results_serve_any_device(uninstall):
+    assert run("track", "clip.mp4", "-o", "out", "--device", "CUDA:1") == (0, "", []) and Squares.device == "cuda:1"
+    uninstall()
+    assert "skipping 1 of 1" in run("track", "clip.mp4", "-o", "out", "--device", "cpu", "--resume").messages[-1]
+    assert "--device has no effect" in run("track", "out/clip", "-o", "out", "--device", "mps").messages[0]

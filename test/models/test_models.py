@@ -1,5 +1,6 @@
 """Real detectors of `transformers`, from a video to tracks. `.ci/detect` runs these, and downloads DETR."""
 
+import copy
 import json
 import shutil
 import signal
@@ -10,7 +11,7 @@ import time
 
 import numpy as np
 import pytest
-from file_scenes import rows_in, run, write
+from file_scenes import files_in, rows_in, run, write
 from video_scenes import moving_squares, write_video
 
 import lp_tracker as lp
@@ -159,3 +160,78 @@ def test_what_is_no_detector_is_refused_in_one_line(tmp_path):
         status, _, (message,) = run("track", "clip.mp4", "-o", "out", "--detector", name)
         assert status == 2 and cause in message, message
     assert not (tmp_path / "out").exists() and not (tmp_path / "ran").exists()
+
+
+@pytest.fixture
+def small(tmp_path):
+    """A model's folder, three images, and the CPU's boxes in them."""
+    save(tmp_path / "model", "yolos")
+    images = list(moving_squares([0, 0.1, 0.2])[0])
+    return "model", images, [found.tobytes() for found in map(Detector("model", "cpu"), images)]
+
+
+# No machine has a hundred GPUs, so the model cannot move there. It does move to `meta`, which has no numbers to give.
+@pytest.mark.parametrize("device", ["cuda:99", "xpu:99", "meta"])
+def test_a_device_that_fails_gives_one_warning_and_the_cpus_files(tmp_path, device):
+    save(tmp_path / "model", "yolos")
+    write_video(tmp_path / "clip.mp4", moving_squares([0, 0.1])[0])
+    assert run("track", "clip.mp4", "-o", "cpu", "--detector", "model", "--device", "cpu")[0] == 0
+    status, _, messages = run("track", "clip.mp4", "-o", "out", "--detector", "model", "--device", device)
+    assert status == 0 and sum(f"cannot run on {device}, so it goes on with the CPU" in line for line in messages) == 1
+    assert files_in(tmp_path / "out") == files_in(tmp_path / "cpu")
+
+
+def run_out_of_memory(module, inputs, outputs):
+    torch.empty(2**50)
+
+
+def give_no_numbers(module, inputs, outputs):
+    outputs.logits[:] = torch.nan
+
+
+@pytest.mark.parametrize("mishap", [run_out_of_memory, give_no_numbers])
+def test_a_failure_in_mid_run_loses_no_frame(small, mishap, caplog):
+    """A second copy on the CPU stands in for a GPU that works at first."""
+    name, images, expected = small
+    detector = Detector(name, "cpu")
+    detector._on_device = copy.deepcopy(detector._model)
+    found = [detector(images[0]).tobytes()]
+    assert "cannot run" not in caplog.text
+    detector._on_device.register_forward_hook(mishap)
+    found += [detector(image).tobytes() for image in images[1:]]
+    assert found == expected and caplog.text.count("goes on with the CPU") == 1
+
+
+class WithoutFloat64(torch.Tensor):
+    """Stands in for a tensor on Apple's GPU, until it is moved to the CPU."""
+
+    @classmethod
+    def __torch_function__(cls, function, types, args=(), kwargs=None):
+        result = super().__torch_function__(function, types, args, kwargs)
+        if function is torch.Tensor.to and args[1:] == ("cpu",):
+            return result.as_subclass(torch.Tensor)
+        if isinstance(result, torch.Tensor) and result.dtype == torch.float64:
+            raise TypeError("the MPS framework doesn't support float64")
+        return result
+
+
+def test_decoding_that_needs_float64_does_not_cost_the_gpu(small, caplog, monkeypatch):
+    def leave_on_the_gpu(module, inputs, outputs):
+        outputs.pred_boxes = outputs.pred_boxes.as_subclass(WithoutFloat64)
+
+    def decode_in_float64(outputs, **options):
+        outputs.pred_boxes = outputs.pred_boxes.double().float()
+        return decode(outputs, **options)
+
+    name, images, expected = small
+    detector = Detector(name, "cpu")
+    detector._on_device, decode = copy.deepcopy(detector._model), detector._processor.post_process_object_detection
+    detector._on_device.register_forward_hook(leave_on_the_gpu)
+    monkeypatch.setattr(detector._processor, "post_process_object_detection", decode_in_float64)
+    assert detector(images[0]).tobytes() == expected[0] and "cannot run" not in caplog.text
+
+
+@pytest.mark.parametrize("device", ["gpu", "cuda:x", "cuda:-1", ""])
+def test_a_name_that_torch_does_not_know_is_refused(device):
+    status, _, (message,) = run("track", "clip.mp4", "-o", "out", "--device", device)
+    assert status == 2 and "--device takes a name such as" in message

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import os
 import re
 import tempfile
 from collections import Counter
@@ -12,6 +13,7 @@ from typing import Any, Final, NamedTuple
 from lp_tracker._base.errors import InputError
 from lp_tracker._formats.bags.codec import typestore
 from lp_tracker._formats.bags.ros1 import is_ros1, opened_ros1
+from lp_tracker._formats.output import digest_of
 from lp_tracker._formats.yaml_files import read_yaml
 
 STORAGE_OF_SUFFIX = {".db3": "sqlite3", ".mcap": "mcap"}
@@ -35,6 +37,11 @@ def is_bag(path: str | Path) -> bool:
     if (path / "det").is_dir() or any(path.glob("*/det")):
         return False
     return (path / METADATA).is_file() or bool(_storage_files(path))
+
+
+def files_of_bag(folder: Path) -> list[Path]:
+    """Its metadata and its storage files, compressed or not."""
+    return [folder / METADATA, *(path for suffix in STORAGE_OF_SUFFIX for path in folder.glob(f"*{suffix}*"))]
 
 
 class Bag:
@@ -120,18 +127,22 @@ class BagWriter:
 
 
 def check_is_new(path: Path) -> None:
-    if path.exists():
+    if os.path.lexists(path):
         raise InputError(f"{path}: it exists already, and a bag is never overwritten")
 
 
 @contextlib.contextmanager
 def new_bag(path: Path, kinds: Mapping[str, str], storage: str = "sqlite3") -> Iterator[BagWriter]:
-    """A bag that appears whole or not at all: a bare file if `path` ends in .mcap or .db3, or else a folder."""
+    """A bag that appears whole or not at all: a bare file if `path` ends in .mcap or .db3, or else a folder.
+
+    If `path` is taken, that must be by the very same bag.
+    """
     import sqlite3
 
     from rosbags.rosbag2 import StoragePlugin, Writer
 
-    check_is_new(path)
+    if not is_bag(path):
+        check_is_new(path)
     bare = path.suffix in STORAGE_OF_SUFFIX
     plugin = StoragePlugin[STORAGE_OF_SUFFIX.get(path.suffix, storage).upper()]
     try:
@@ -143,9 +154,17 @@ def new_bag(path: Path, kinds: Mapping[str, str], storage: str = "sqlite3") -> I
             folder = plain / _URI_SIGNS.sub("_", path.stem)
             with Writer(folder, version=WRITTEN_VERSION, storage_plugin=plugin) as writer:
                 yield BagWriter(writer, kinds)
-            (_storage_files(folder)[0] if bare else folder).rename(path)
+            written = _storage_files(folder)[0] if bare else folder
+            if not _holds(path, written):
+                check_is_new(path)
+                written.rename(path)
     except sqlite3.Error as error:  # a full disk, above all
         raise OSError(errno.EIO, str(error), str(path)) from None
+
+
+def _holds(path: Path, written: Path) -> bool:
+    pairs = [(path / file.name, file) for file in written.iterdir()] if written.is_dir() else [(path, written)]
+    return all(old.is_file() and digest_of([old]) == digest_of([new]) for old, new in pairs)
 
 
 @contextlib.contextmanager
