@@ -21,12 +21,13 @@ def write_video(path, images, times=None, *, rate=10, codec="mpeg4", turn=0, opt
     """`images` are BGR and upright. With a `turn` they are stored as a phone held that way stores them."""
     with av.open(f"file:{path}", "w", options=container_options) as container:
         stream = container.add_stream(codec, rate=rate, options=options or {})
-        stream.pix_fmt, stream.bit_rate = "yuvj420p" if codec == "mjpeg" else "yuv420p", 8_000_000
-        clock = stream.codec_context.time_base = 1 / Fraction(rate) if times is None else Fraction(1, 60000)
+        encoder = stream.codec_context
+        encoder.pix_fmt, encoder.bit_rate = "yuvj420p" if codec == "mjpeg" else "yuv420p", 8_000_000
+        clock = encoder.time_base = 1 / Fraction(rate) if times is None else Fraction(1, 60000)
         for index, image in enumerate(images):
             frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(STORED[turn](image)), "bgr24")
             if not index:
-                stream.width, stream.height = frame.width, frame.height
+                encoder.width, encoder.height = frame.width, frame.height
             frame.time_base, frame.pts = clock, index if times is None else round(times[index] / clock)
             container.mux(stream.encode(frame))
         container.mux(stream.encode())

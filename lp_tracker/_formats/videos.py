@@ -80,7 +80,7 @@ def index_video(path: Path) -> VideoIndex:
 def decode_video(path: Path) -> Generator[VideoFrame, None, None]:
     """At least one frame. Damaged ones are passed over, as players and OpenCV do, with a warning."""
     with _opened(path) as stream:
-        stream.thread_type = "AUTO"
+        stream.codec_context.thread_type = "AUTO"
         frames = _decoded(path, stream)
         first = next(frames, None)
         if first is None:
@@ -101,9 +101,11 @@ def _opened(path: Path) -> Iterator["av.VideoStream"]:
         raise error_at(path, None, "reading a video needs PyAV: pip install av") from None
 
     checked_size(path, sys.maxsize)
+    # Before version 19, PyAV refuses a video whose tags are not UTF-8 unless it is given this, which 19 has dropped.
+    lenient: Any = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
     try:
         # The prefix keeps a name such as "12:30.mp4" from being taken for a URL.
-        with av.open(f"file:{path.absolute()}", metadata_errors="replace") as container:
+        with av.open(f"file:{path.absolute()}", **lenient) as container:
             stream = container.streams.best("video")
             if not isinstance(stream, av.VideoStream) or not _is_footage(stream):
                 raise error_at(path, None, "holds no video that can be decoded")

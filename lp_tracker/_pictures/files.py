@@ -59,9 +59,10 @@ def write_video(path: Path, images: Iterator[Image], times: FloatArray, frame_ra
         try:
             with av.open(f"file:{draft.absolute()}", "w", kind, container_options=options) as container:
                 stream: Any = container.add_stream(_ENCODER, rate, dict(_ENCODER_OPTIONS))
-                stream.height, stream.width = first.shape[:2]
-                stream.pix_fmt, stream.codec_context.gop_size = "yuv420p", _KEY_FRAME_STEP
-                stream.time_base = stream.codec_context.time_base = tick
+                codec = stream.codec_context
+                codec.height, codec.width = first.shape[:2]
+                codec.pix_fmt, codec.gop_size = "yuv420p", _KEY_FRAME_STEP
+                stream.time_base = codec.time_base = tick
                 for index, image in enumerate(itertools.chain([first], images)):
                     frame = converter.reformat(av.VideoFrame.from_ndarray(image, "bgr24"), format="yuv420p")
                     frame.pts, frame.time_base = int(stamps[index]), tick

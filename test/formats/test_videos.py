@@ -34,6 +34,13 @@ def test_a_phones_video_comes_out_upright(tmp_path, turn):
         assert np.abs(image.astype(int) - upright).mean() < 4
 
 
+@pytest.mark.parametrize("name", ["a.avi", "a.mkv"])
+def test_a_title_that_is_not_utf_8_does_no_harm(tmp_path, name):
+    path = write_video(tmp_path / name, greys(3))
+    path.write_bytes(path.read_bytes().replace(b"Lavf", "Café".encode("latin-1")))  # the tag that names the muxer
+    assert b"Caf\xe9" in path.read_bytes() and levels(path) == [0, 1, 2]
+
+
 @pytest.mark.parametrize("turn", [90, 180, 270])
 def test_opencv_turns_them_the_same_way(tmp_path, turn):
     cv2 = pytest.importorskip("cv2")

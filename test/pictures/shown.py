@@ -31,8 +31,9 @@ def write_footage(path, times, size=(320, 240)):
     path.parent.mkdir(parents=True, exist_ok=True)
     with av.open(str(path), "w") as container:
         stream = container.add_stream("png", 25)
-        stream.width, stream.height, stream.pix_fmt = *size, "rgb24"
-        stream.time_base = stream.codec_context.time_base = Fraction(1, 30000)
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = *size, "rgb24"
+        stream.time_base = encoder.time_base = Fraction(1, 30000)
         for index, time in enumerate(times):
             frame = av.VideoFrame.from_ndarray(np.full((*size[::-1], 3), shade(index), np.uint8), "bgr24")
             frame.pts, frame.time_base = round(30000 * time), Fraction(1, 30000)
