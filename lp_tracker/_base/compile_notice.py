@@ -8,7 +8,9 @@ from lp_tracker._base.errors import compile_log
 from lp_tracker._base.numba_parts import event
 
 _QUIET = 5.0  # seconds after a compilation, in which the next belongs to the same wait
-_NOTICE = "compiling the tracker, which may take a minute or two; later runs use a cache (see `lp-tracker warm-up`)"
+_NOTICE = "compiling the tracker, which may take a minute or two; %s"
+_CACHED = "later runs use a cache (see `lp-tracker warm-up`)"
+_NOT_CACHED = "so will later runs, as there is no folder to write to (see NUMBA_CACHE_DIR) or this numba is too new"
 
 
 class _Listener(event.Listener):
@@ -18,7 +20,7 @@ class _Listener(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if _is_ours(compilation):
             if monotonic() > self._quiet_until:
-                compile_log.warning(_NOTICE)
+                compile_log.warning(_NOTICE, compilation.data["dispatcher"].outlook)
             self._quiet_until = math.inf
 
     def on_end(self, compilation: Any) -> None:
@@ -27,11 +29,11 @@ class _Listener(event.Listener):
 
 
 def _is_ours(compilation: Any) -> bool:
-    return getattr(compilation.data["dispatcher"], "is_announced", False)
+    return hasattr(compilation.data["dispatcher"], "outlook")
 
 
-def announce(dispatcher: Any) -> None:
-    dispatcher.is_announced = True
+def announce(dispatcher: Any, is_cached: bool) -> None:
+    dispatcher.outlook = _CACHED if is_cached else _NOT_CACHED
 
 
 event.register("numba:compile", _Listener())

@@ -1,6 +1,5 @@
 """How kernels are compiled and cached."""
 
-import contextlib
 import functools
 import hashlib
 import zlib
@@ -55,12 +54,19 @@ def _called_from_kernels(function: Function, **options: Any) -> Function:
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    compiled: Any = numba.njit(**_KERNEL_OPTIONS, **options)(function)
-    announce(compiled)
-    with contextlib.suppress(RuntimeError, AttributeError):  # with no writable folder, compile in every run
+    compile_lazily = numba.njit(**_KERNEL_OPTIONS, **options)
+    compiled: Any = compile_lazily(function)
+    try:
         compiled.enable_caching()
         # numba watches only the kernel's own file, and would miss a change in a function or number that it uses.
-        compiled._cache._cache_file._source_stamp = _sources_digest()
+        index = compiled._cache._cache_file
+        del index._source_stamp  # to fail where numba no longer has it
+        index._source_stamp = _sources_digest(), cast(Any, numba.config).BOUNDSCHECK  # it would miss that too
+    except (RuntimeError, AttributeError):  # there is no writable folder, or a cache could hold stale kernels
+        compiled = compile_lazily(function)
+        announce(compiled, is_cached=False)
+    else:
+        announce(compiled, is_cached=True)
     return cast(Function, compiled)
 
 

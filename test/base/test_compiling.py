@@ -1,5 +1,6 @@
 """The cache of kernels, and what is said about it. Each case compiles a small kernel, in its own process and cache."""
 
+import pytest
 from processes import copy_of_package, python
 
 RATE_A_SCORE = """
@@ -21,6 +22,29 @@ def test_a_changed_tuned_number_recompiles_and_only_compiling_is_announced(tmp_p
     assert [run(), run()] == [(1.0, 1), (1.0, 0)]
     numbers.write_text(numbers.read_text().replace("MAX_CONFIDENCE = 1.0", "MAX_CONFIDENCE = 0.5"))
     assert [run(), run()] == [(0.5, 1), (0.5, 0)]
+
+
+@pytest.mark.parametrize("name", ["_source_stamp", "_cache_file"])
+def test_a_numba_that_has_renamed_what_we_use_compiles_afresh(tmp_path, name):
+    renamed = f"""
+import inspect, re
+from numba.core import caching, dispatcher
+exec(re.sub(r"\\b{name}\\b", "_renamed", inspect.getsource(caching)), vars(caching))
+dispatcher.FunctionCache = caching.FunctionCache
+"""
+    numbers = copy_of_package(tmp_path) / "_settings/tuned/association.py"
+    environment = {"PYTHONPATH": tmp_path, "NUMBA_CACHE_DIR": tmp_path / "cache", "PYTHONDONTWRITEBYTECODE": 1}
+    assert float(python(renamed + RATE_A_SCORE, **environment).stdout) == 1
+    numbers.write_text(numbers.read_text().replace("MAX_CONFIDENCE = 1.0", "MAX_CONFIDENCE = 0.5"))
+    done = python(renamed + RATE_A_SCORE, **environment)
+    assert float(done.stdout) == 0.5 and "so will later runs" in done.stderr
+
+
+def test_bounds_checks_are_not_skipped_for_a_cached_kernel_that_has_none(tmp_path):
+    python(RATE_A_SCORE, NUMBA_CACHE_DIR=tmp_path)
+    too_short = RATE_A_SCORE.replace("np.empty(10)", "np.empty(10)[:5]")
+    code = f"import pytest\nwith pytest.raises(IndexError):\n    exec({too_short!r})"
+    assert "compiling" in python(code, NUMBA_CACHE_DIR=tmp_path, NUMBA_BOUNDSCHECK=1).stderr
 
 
 def test_the_command_notes_it_at_once_even_while_it_holds_other_messages_back(tmp_path):
