@@ -7,6 +7,7 @@ REQUIREMENTS = [
     "numpy>=1.21",
     "scipy>=1.8",
     "numba>=0.55",
+    "numba>=0.59; platform_machine == 'aarch64' or platform_machine == 'arm64'",  # earlier ones can abort there
     "av>=14.2",
     "Pillow>=9.0.1",
     "PyYAML>=5.4",

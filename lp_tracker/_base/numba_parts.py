@@ -6,8 +6,11 @@ It has a use for it only when NUMBA_JIT_COVERAGE is set.
 
 import contextlib
 import os
+import platform
 import sys
 from collections.abc import Iterator
+
+from lp_tracker._base.errors import log
 
 __all__ = ["AttributeTemplate", "codegen", "compiler", "event", "extending", "numba", "targetconfig", "types"]
 
@@ -29,3 +32,6 @@ with contextlib.nullcontext() if os.environ.get("NUMBA_JIT_COVERAGE") else _hidd
     from numba import extending, types
     from numba.core import codegen, compiler, event, targetconfig
     from numba.core.typing.templates import AttributeTemplate
+
+if platform.machine().lower() in ("aarch64", "arm64") and numba.version_info.short < (0, 59):
+    log.warning("numba before 0.59 can abort on Arm; docs/ros-setup.md has the step that installs a later one")

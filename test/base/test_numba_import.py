@@ -20,3 +20,15 @@ def test_numba_is_imported_in_one_place():
     sources = ROOT.glob("lp_tracker*/**/*.py")
     importers = [path.name for path in sources if re.search(r"^\s*(from|import) numba\b", path.read_text(), re.M)]
     assert importers == ["numba_parts.py"]
+
+
+@pytest.mark.parametrize(
+    ("machine", "minor", "warns"), [("aarch64", 58, True), ("aarch64", 59, False), ("x86_64", 58, False)]
+)
+def test_a_numba_that_can_abort_on_arm_is_named(machine, minor, warns):
+    code = f"""
+import numba, platform
+platform.machine, numba.version_info = lambda: {machine!r}, numba.version_info._replace(short=(0, {minor}))
+import lp_tracker._base.jit
+"""
+    assert ("abort on Arm" in python(code).stderr) == warns

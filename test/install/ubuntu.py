@@ -36,6 +36,13 @@ RELEASES = {
         "numpy==1.26.4 scipy==1.11.4 pillow==10.2.0 coverage==7.4.4 python-dateutil==2.8.2",
         "pip==24.0 setuptools==68.1.2 opencv-python-headless==4.6.0.66 click==8.1.6 tqdm==4.66.2 pytest-cov==4.1.0",
     ),
+    "26.04": Release(
+        "3.14",
+        "resolute",
+        "lyrical",
+        "numpy==2.3.5 scipy==1.16.3 numba==0.64.0",
+        "'setuptools<80' pillow opencv-python-headless==4.10.0.84 click tqdm pytest-cov",
+    ),
 }
 
 
@@ -44,7 +51,7 @@ class Ubuntu:
 
     def __init__(self, version, folder):
         self.release, self.folder = RELEASES[version], folder
-        library = _copy_python(self.release.python, folder / "usr")
+        library = _install_python(self.release.python, folder / "usr")
         leave_out = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "PIP_BREAK_SYSTEM_PACKAGES", "NUMBA_CACHE_DIR")
         self._variables = {name: value for name, value in os.environ.items() if name not in leave_out} | {
             "PATH": f"{folder}/usr/bin:{os.defpath}",
@@ -91,12 +98,16 @@ class Ubuntu:
         self.run("env -u ROS_DISTRO rosdep update")
 
 
-def _copy_python(version, prefix):
+def _install_python(version, prefix):
     """It is no virtual environment, in which pip and rosdep would refuse nothing. Returns its library's folder."""
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
     original = next(pyenv.glob(f"versions/{version}.*/bin/python{version}"), None)
-    assert original, f"needs Python {version} from pyenv"
     library = prefix / f"lib/python{version}"
+    if original is None:
+        subprocess.run(
+            ["micromamba", "create", "-qy", "-p", prefix, "-c", "conda-forge", f"python={version}"], check=True
+        )
+        return library
     leave_out = shutil.ignore_patterns("site-packages", "test", "config-*", "*.opt-?.pyc")
     shutil.copytree(original.parents[1] / "lib" / library.name, library, ignore=leave_out)
     (prefix / "bin").mkdir()
