@@ -1,13 +1,9 @@
 import logging
 import os
-import weakref
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import HealthCheck, Phase, settings
-
-from lp_tracker._base.struct import Struct
 
 pytest.register_assert_rewrite("plugin_problems", "bag_scenes")
 settings.register_profile(
@@ -38,23 +34,3 @@ def pytest_sessionfinish(session):
     if os.environ.get("LP_TRACKER_NO_SKIPS") == "1" and reporter.stats.get("skipped"):
         reporter.write_line("\nLP_TRACKER_NO_SKIPS is set, and tests were skipped", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
-
-
-@pytest.fixture(scope="session", autouse=True)
-def kernels_keep_their_types():
-    """`Struct.run` trusts its callers, so every call in every test is checked."""
-    run, first_forms = Struct.run, weakref.WeakKeyDictionary()
-
-    def form_of(value):
-        if isinstance(value, np.ndarray):
-            return value.dtype, value.ndim, value.flags.c_contiguous
-        return value._numba_type_ if isinstance(value, Struct) else np.asarray(value).dtype.kind
-
-    def checked(struct, kernel, *arguments):
-        forms = list(map(form_of, arguments))
-        assert forms == first_forms.setdefault(struct, {}).setdefault(kernel, forms), kernel
-        return run(struct, kernel, *arguments)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Struct, "run", checked)
-        yield

@@ -23,7 +23,7 @@ _CHOOSE = np.empty(0, np.int64)
 
 def advance(graph: TrackGraph, last_frame: int, given: IntArray = _CHOOSE) -> None:
     """Step over the frames before `last_frame`. `given` holds the predecessors of the last nodes, if they are known."""
-    graph.run(_advance, last_frame, given)
+    _advance(graph, last_frame, given)
 
 
 def rewind(graph: TrackGraph) -> None:

@@ -52,7 +52,11 @@ class TrackGraph(Struct):
         self.motion = Motion(geometry, self.tuning, self.chains, config)
         derive_noise(self.motion)
         self.camera = CameraMotion(self.motion, config.camera_motion and geometry.in_image)
-        self.cues, self.scores, self.search = Cues(table, self.tuning), ScoreModel(), Search(self.motion)
+        self.cues, self.scores, self.search = (
+            Cues(table, self.tuning, self.chains.node_capacity),
+            ScoreModel(),
+            Search(self.motion),
+        )
         self.max_gap, self.window = config.max_gap, config.window
         self.rates_scores = self.tuning.least_confidence > KEEP_ALL
 
@@ -72,10 +76,10 @@ class TrackGraph(Struct):
         if cues:
             self.cues.admit(cues)
         if not chains.has_room(len(order), len(times)):
-            self.reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
+            chains.reserve(2 * chains.node_count + len(order), 2 * chains.frame_count + len(times))
         is_pinned = _NO_PINS if PIN_CUE not in cues else is_named(cues[PIN_CUE])
         classes, first = self.groups.classes_of(cues) if cues else NO_CLASSES, chains.node_count
-        count = self.run(append_frames, times, numbers, starts, order, coordinates, scores, classes, is_pinned)
+        count = append_frames(self, times, numbers, starts, order, coordinates, scores, classes, is_pinned)
         new = slice(first, count)
         if self.cues.table.width:
             self.cues.clear(new)
@@ -97,7 +101,7 @@ class TrackGraph(Struct):
 
     def refresh(self, first: int = 0) -> None:
         """Recompute the states, link scores and summaries from node `first` on."""
-        self.motion.reserve(len(self.chains.nodes))  # the output may have released them
+        self.motion.restore()
         refilter(self.motion, self.chains, first)
         if self.cues.width:
             resummarise(self.cues, self.chains, first)
@@ -120,11 +124,5 @@ class TrackGraph(Struct):
         self.cues.forget(nodes, used)
         self.search.forget(frames, nodes)
         if 4 * chains.node_count > 3 * len(chains.nodes) or 4 * chains.frame_count > 3 * len(chains.frames):
-            self.reserve(2 * chains.node_count, 2 * chains.frame_count)  # or forgetting would recur in every frame
+            chains.reserve(2 * chains.node_count, 2 * chains.frame_count)  # or forgetting would recur in every frame
         return nodes
-
-    def reserve(self, nodes: int, frames: int) -> None:
-        nodes = max(nodes, len(self.chains.nodes))
-        self.chains.reserve(nodes, max(frames, len(self.chains.frames)))
-        for part in (self.motion, self.camera, self.cues, self.search):
-            part.reserve(nodes)

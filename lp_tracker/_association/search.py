@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lp_tracker._base.arrays import IntArray, Records, grown, record_type
+from lp_tracker._base.arrays import IntArray, Records, record_type
+from lp_tracker._base.capacity import sized
 from lp_tracker._base.struct import Struct
 from lp_tracker._motion.model import Motion
 from lp_tracker._settings.tuned.association import JUMP_VOTERS
@@ -29,13 +30,11 @@ class Search(Struct):
     voters: Records
 
     def __init__(self, motion: Motion) -> None:
-        self.track_ends, self.touched = np.zeros(0, np.int64), np.zeros(0, np.int8)
+        nodes = motion.chains.node_capacity
+        self.track_ends, self.touched = sized(np.int64, nodes), sized(np.int8, nodes)
         self.proposals, self.learning = np.zeros(MAX_PROPOSALS, PROPOSAL), True
         self.predicted, self.moved, self.present = motion.new_states(3).reshape(3, 1)
         self.voters = motion.new_states(JUMP_VOTERS)
-
-    def reserve(self, nodes: int) -> None:
-        self.track_ends, self.touched = grown(self.track_ends[: self.end_count], nodes), grown(self.touched, nodes)
 
     def forget(self, frames: int, nodes: int) -> None:
         ends = self.track_ends[: self.end_count] - nodes

@@ -14,11 +14,11 @@ import numpy as np
 from llvmlite import ir
 
 from lp_tracker._base.arrays import FloatArray, record_type
+from lp_tracker._base.capacity import Capacity, Layout
 from lp_tracker._base.jit import INNER_OPTIONS
 from lp_tracker._base.numba_parts import AttributeTemplate, extending, numba, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Result = TypeVar("Result")
 
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _WORDS_PER_FIELD = 3  # an address, and up to two dimensions
@@ -31,6 +31,8 @@ class Struct:
 
     A field is an int, a float, a bool, a contiguous array, a named tuple of floats, or another Struct. Kernels may set
     the first three. Python may also replace the others, with values of the same type. A `ClassVar` is a constant.
+
+    An array keeps its shape, unless it is `sized` by a Capacity. Then only that changes it.
     """
 
     _fields: ClassVar[dict[str, Any]] = {}
@@ -40,7 +42,7 @@ class Struct:
     _address: int
     _forms: dict[str, Any]  # of those fields
     _tuples: dict[str, FloatArray]  # as kernels read them
-    _entries: dict[Callable[..., Any], Callable[..., Any]]  # by kernel: its code for the types of the first call
+    _layouts: dict[str, Layout]  # of the arrays that grow
 
     def __init_subclass__(cls) -> None:
         _CLASSES[f"{cls.__module__}.{cls.__qualname__}"] = cls
@@ -58,36 +60,42 @@ class Struct:
         self = super().__new__(cls)
         words = np.zeros(_WORDS_PER_FIELD * len(cls._fields), np.int64)
         floats, address = words.view(np.float64).data, words.ctypes.data
-        vars(self).update(_ints=words.data, _floats=floats, _address=address, _forms={}, _tuples={}, _entries={})
+        vars(self).update(_ints=words.data, _floats=floats, _address=address, _forms={}, _tuples={}, _layouts={})
         return self
 
-    def run(self, kernel: Callable[..., Result], *arguments: Any) -> Result:
-        """`kernel(self, *arguments)`, in every frame. Their types must stay those of this Struct's first such call.
-
-        numba would work the types out again in every call, which is a tenth of an online update.
-        """
-        entry = self._entries.get(kernel)
-        if entry is not None:
-            return entry(self, *arguments)
-        result, versions = kernel(self, *arguments), getattr(kernel, "overloads", {})
-        version = versions.get(tuple(map(_type_of, (self, *arguments)))) if versions else None
-        self._entries[kernel] = kernel if version is None else version.entry_point
-        return result
-
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._first_words:
-            self._point_at(name, value)
-        super().__setattr__(name, value)
+        if name not in self._first_words:
+            return super().__setattr__(name, value)
+        old = vars(self).get(name)
+        if isinstance(old, np.ndarray) and (name in self._layouts or np.shape(value) != old.shape):
+            raise TypeError(f"only a Capacity may resize {type(self).__name__}.{name}")
+        if isinstance(value, Layout):
+            self._follow(name, value)
+            value = value.new_array()
+        self._point_at(name, value)
+
+    def grow(self, capacity: Capacity, size: int) -> None:
+        """For the Capacity to call."""
+        for name, layout in self._layouts.items():
+            self._point_at(name, layout.grown(getattr(self, name), capacity, size))
+
+    def _follow(self, name: str, layout: Layout) -> None:
+        self._layouts[name] = layout
+        for axis in layout.axes:
+            if isinstance(axis, Capacity):
+                axis.holders.add(self)
 
     def _point_at(self, name: str, value: Any) -> None:
         form = _form_of(value)
         if self._forms.setdefault(name, form) != form:
             raise TypeError(f"{type(self).__name__}.{name} cannot change its type")
+        shared = value
         if isinstance(value, tuple):
-            value = self._tuples[name] = np.array(value, np.float64)
-        words = [value._address] if isinstance(value, Struct) else [value.ctypes.data, *value.shape]
+            shared = self._tuples[name] = np.array(value, np.float64)
+        words = [shared._address] if isinstance(shared, Struct) else [shared.ctypes.data, *shared.shape]
         for index, word in enumerate(words, self._first_words[name]):
             self._ints[index] = word
+        vars(self)[name] = value
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: value for name, value in vars(self).items() if name not in _NOT_COPIED}
@@ -95,7 +103,10 @@ class Struct:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
-            setattr(self, name, value)
+            if name != "_layouts":
+                setattr(self, name, value)
+        for name, layout in state["_layouts"].items():
+            self._follow(name, layout)
 
     @functools.cached_property
     def _numba_type_(self) -> "_StructType":
@@ -103,7 +114,7 @@ class Struct:
         return _struct_type(cast(Any, type(self)), *forms)
 
 
-_NOT_COPIED = ("_ints", "_floats", "_address", "_forms", "_tuples", "_entries", "_numba_type_")
+_NOT_COPIED = ("_ints", "_floats", "_address", "_forms", "_tuples", "_numba_type_")
 
 
 def method(function: Function) -> Function:
@@ -139,12 +150,6 @@ def _form_of(value: Any) -> Any:
     if not (value.flags.c_contiguous and value.flags.writeable and value.ndim < _WORDS_PER_FIELD):
         raise TypeError("a Struct's array must be contiguous and writeable, with one or two dimensions")
     return value.dtype, value.ndim
-
-
-def _type_of(argument: Any) -> types.Type:
-    """As `numba.typeof`, which is slow for records."""
-    is_records = isinstance(argument, np.ndarray) and argument.dtype.names
-    return _type_of_form(_form_of(argument)) if is_records else numba.typeof(argument)
 
 
 @functools.cache

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 
-from lp_tracker._base.arrays import FloatArray, IntArray, drop_first, grown, reverse_rows
+import numpy as np
+
+from lp_tracker._base.arrays import FloatArray, IntArray, drop_first, reverse_rows
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues.table import CueTable
 from lp_tracker._data.readings import Cue
@@ -20,21 +23,14 @@ class Cues(Struct):
     suffixes: FloatArray  # of its track from it on
     keeps_suffixes: bool  # whether they are up to date, as offline, or summed on demand
 
-    def __init__(self, table: CueTable, tuning: Tuning) -> None:
-        self.table, self.tuning = table, tuning
-        self.readings = self.prefixes = self.suffixes = table.new_summaries(0)
-        self.width = table.width
-
-    def reserve(self, nodes: int) -> None:
-        self.width = width = self.table.width
-        self.readings, self.prefixes = grown(self.readings, nodes, width), grown(self.prefixes, nodes, width)
-        self.suffixes = grown(self.suffixes, nodes, width)
+    def __init__(self, table: CueTable, tuning: Tuning, nodes: Capacity) -> None:
+        self.table, self.tuning, self.width = table, tuning, table.width
+        self.readings = self.prefixes = self.suffixes = sized(np.float32, nodes, table.columns)
 
     def admit(self, cues: Mapping[str, Cue]) -> None:
         """Make room for cues that have not been read before."""
         self.table.admit(cues)
-        if self.table.width != self.width:
-            self.reserve(len(self.readings))
+        self.width = self.table.width
 
     def read(self, nodes: slice, rows: IntArray, cues: Mapping[str, Cue], summaries: FloatArray | None) -> None:
         """Give nodes the readings of their `rows`, as `NodeBatch` has them. `cues` must have been admitted."""

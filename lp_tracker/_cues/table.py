@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records, grown
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_CUES
 from lp_tracker._base.struct import Struct
@@ -31,7 +32,8 @@ class CueTable(Struct):
     pin_column: int  # −1 while there is no pin
 
     def __init__(self, config: Config) -> None:
-        self.specs, self.width = np.zeros(0, CUE), 0
+        self.cues, self.columns = Capacity(), Capacity()  # with none to spare
+        self.specs, self.width = sized(CUE, self.cues), 0
         self.pin_column = self.no_target = -1
         self.index: dict[str, int] = {}
         self._keys: dict[tuple[type[Kind], str], list[int]] = {}  # offline, by text
@@ -54,14 +56,15 @@ class CueTable(Struct):
             if name not in self.index and has_reading(cue).any():
                 kind = _kind_of(name, cue)
                 self.index[name], self._kinds[name] = len(self.specs), (kind, kind.form(cue))
-                self.specs = grown(self.specs, len(self.specs) + 1)
+                self.cues.reserve(len(self.specs) + 1)
                 spec = self.specs[-1]
                 spec.kind, spec.start = KINDS.index(kind), self.width
                 spec.weight = per_cue_numbers("cue_weights", self._config.cue_weights).get(name, 1.0)
                 kind.prepare(spec, cue, self._config)
                 if name == PIN_CUE:
                     self.pin_column, (self.no_target,) = self.width, self.vocabulary.codes_of([NO_TARGET], True)
-                self.width += int(spec.width)
+                self.columns.reserve(self.width + int(spec.width))
+                self.width = self.columns.size
                 self.__dict__.pop("_spec_of", None)
 
     def new_summaries(self, count: int) -> FloatArray:

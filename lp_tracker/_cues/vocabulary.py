@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, grown
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._settings.tuned.cues import CHARACTERS_PER_SLIP
@@ -22,7 +23,8 @@ class Vocabulary(Struct):
         self._codes: dict[str | tuple[str] | None, int] = {None: 0}  # a name is a tuple
         self.texts, self._free = [""], list[int]()
         self._limit = SPARE_CODES
-        self.spellings = np.zeros((1, 1 + SPELLED), np.uint8)
+        self._capacity = Capacity(1)
+        self.spellings = sized(np.uint8, self._capacity, 1 + SPELLED)
 
     @property
     def is_crowded(self) -> bool:
@@ -46,8 +48,7 @@ class Vocabulary(Struct):
         text = key if isinstance(key, str) else key[0]
         code = self._codes[key] = self._free.pop() if self._free else len(self.texts)
         self.texts[code : code + 1] = [text]
-        if code == len(self.spellings):
-            self.spellings = grown(self.spellings, 2 * max(code, SPARE_CODES), 1 + SPELLED)
+        self._capacity.reserve(code + 1, spare=max(code, 2 * SPARE_CODES))
         length = min(len(text), SPELLED + 1) if isinstance(key, str) else SPELLED + 1
         spelling = [length, *(ord(character) % _CHARACTER_HASH for character in text[:SPELLED])]
         self.spellings[code, : len(spelling)] = spelling

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, grown
+from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues import switch
@@ -24,16 +25,9 @@ class Votes(Struct):
     seconds: FloatArray  # in plain view, when it could have been read
     counts: FloatArray  # scratch, by cue: the readings of the burst at hand
 
-    def __init__(self, table: CueTable, rows: int = 0) -> None:
-        self.table, self.summaries, self.seconds = table, table.new_summaries(rows), np.zeros(rows)
-        self.counts = np.zeros((rows, len(table.specs)), np.float32)
-
-    def reserve(self, rows: int) -> None:
-        """Also takes up new cues."""
-        if self.summaries.shape == (rows, self.table.width):
-            return
-        self.summaries, self.seconds = grown(self.summaries, rows, self.table.width), grown(self.seconds, rows)
-        self.counts = grown(self.counts, rows, len(self.table.specs))
+    def __init__(self, table: CueTable, rows: Capacity | int) -> None:
+        self.table, self.summaries, self.seconds = table, sized(np.float32, rows, table.columns), sized(float, rows)
+        self.counts = sized(np.float32, rows, table.cues)
 
     def clear(self, rows: IntArray | slice | int) -> None:
         self.summaries[rows] = self.seconds[rows] = 0

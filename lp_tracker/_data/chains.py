@@ -6,7 +6,8 @@ predecessor is the one before it in its chain, and a tail is a chain from some n
 
 import numpy as np
 
-from lp_tracker._base.arrays import IntArray, Record, Records, drop_first, grown, record_type, reverse_rows
+from lp_tracker._base.arrays import IntArray, Record, Records, drop_first, record_type, reverse_rows
+from lp_tracker._base.capacity import Capacity, next_row, sized
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._settings.tuned.association import CANDIDATES
@@ -38,7 +39,7 @@ FRAME = record_type(
 
 
 class Chains(Struct):
-    """The arrays have room for more nodes and frames than are counted."""
+    """The arrays have room for more nodes and frames than are counted. Every stage's arrays by node share that room."""
 
     nodes: Records
     links: Records
@@ -49,14 +50,16 @@ class Chains(Struct):
     origin: float  # times are counted from it, which keeps their precision
 
     def __init__(self, node_type: np.dtype) -> None:
-        self.nodes, self.links, self.frames = np.zeros(0, node_type), np.zeros(0, LINK), np.zeros(0, FRAME)
+        self.node_capacity, self.frame_capacity = Capacity(), Capacity()
+        self.nodes, self.links = sized(node_type, self.node_capacity), sized(LINK, self.node_capacity)
+        self.frames = sized(FRAME, self.frame_capacity)
 
     def has_room(self, nodes: int, frames: int) -> bool:
         return self.node_count + nodes <= len(self.nodes) and self.frame_count + frames <= len(self.frames)
 
     def reserve(self, nodes: int, frames: int) -> None:
-        self.nodes, self.links = grown(self.nodes, nodes), grown(self.links, nodes)
-        self.frames = grown(self.frames, frames)
+        self.node_capacity.reserve(nodes)
+        self.frame_capacity.reserve(frames)
 
     def nodes_of(self, frame: int) -> slice:
         return slice(int(self.frames["first"][frame]), int(self.frames["last"][frame]))
@@ -147,7 +150,7 @@ def open_frame(chains: Chains, time: float, number: int) -> Record:
     """Append a frame with no nodes."""
     if chains.frame_count == 0:
         chains.origin = time
-    frame = chains.frames[chains.frame_count]
+    frame = next_row(chains.frames, chains.frame_count)
     frame.time, frame.given_time, frame.number = time - chains.origin, time, number
     frame.first = frame.last = chains.node_count
     frame.shift[X] = frame.shift[Y] = 0.0
@@ -159,7 +162,7 @@ def open_frame(chains: Chains, time: float, number: int) -> Record:
 @inner
 def open_node(chains: Chains, frame: Record) -> Record:
     """Append an unlinked node to the last frame."""
-    node, link = chains.nodes[frame.last], chains.links[frame.last]
+    node, link = next_row(chains.nodes, frame.last), chains.links[frame.last]
     node.frame = chains.frame_count - 1
     link.time, link.previous, link.next, link.score = frame.time, NONE, NONE, 0.0
     for rank in range(CANDIDATES):

@@ -15,7 +15,7 @@ from lp_tracker._geometry.base import Geometry
 def sorted_frame(geometry: Geometry, coordinates: FloatArray, scores: FloatArray) -> IntArray:
     """One frame's usable rows in order of x. The arrays are contiguous."""
     order = np.empty(len(scores), np.int64)
-    return order[: geometry.run(_sort_frame, coordinates, scores, order)]
+    return order[: _sort_frame(geometry, coordinates, scores, order)]
 
 
 def sorted_timeline(

@@ -45,8 +45,7 @@ def label_nodes(graph: TrackGraph, ids: IntArray, config: Config) -> NodeLabels:
     graph.refresh()
     labels = labels_of(graph, ids - 1, config)
     identities, tracklets, links = labels.identities, labels.tracklets.all, graph.chains.links
-    labels.reserve(count := int(ids.max()) - len(config.roster))
-    identities.open(max(count, 0))
+    identities.open(max(int(ids.max()) - len(config.roster), 0))
     tracklets["identity"] = SHARED - 1 + ids[tracklets["first"]]
     start_from_decisions(labels)
     labels.sharpness, labels.seed_weight = ASSESSED_SHARPNESS, ASSESSED_SEED

@@ -4,7 +4,8 @@ import math
 
 from lp_tracker._association.alternatives import link_worth
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import IntArray, Record, grown
+from lp_tracker._base.arrays import IntArray, Record
+from lp_tracker._base.capacity import next_row
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._cues.summaries import pin_of
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, candidate
@@ -24,11 +25,8 @@ from lp_tracker._settings.tuned.timing import NEXT_FRAME, TIME_SLACK
 def cut_tracklets(tracklets: Tracklets, tracks: IntArray, first: int) -> int:
     """Cut the nodes from `first` on anew, once their candidates are weighed. Returns the count of earlier tracklets."""
     new, kept = _mark_cuts(tracklets, tracks, first), tracklets.count
-    if kept + new > len(tracklets.records):
-        tracklets.records = grown(tracklets.records, kept + new + len(tracklets.records))
-        tracklets.by_end = grown(tracklets.by_end, len(tracklets.records))
-        tracklets.edges = grown(tracklets.edges, (1 + CANDIDATES) * len(tracklets.records))
-    tracklets.votes.reserve(len(tracklets.records))
+    tracklets.capacity.reserve(kept + new, spare=tracklets.capacity.size)
+    tracklets.edge_capacity.reserve((1 + CANDIDATES) * tracklets.capacity.size)
     _join_nodes(tracklets, tracks, first)
     tracklets.by_end[: tracklets.count] = tracklets.all["end"].argsort(kind="stable")
     return kept
@@ -141,7 +139,8 @@ def _is_peak(tracklets: Tracklets, node: int, first: int) -> bool:
 
 @inner
 def _open(tracklets: Tracklets, node: int) -> None:
-    graph, tracklet, link = tracklets.graph, tracklets.records[tracklets.count], tracklets.graph.chains.links[node]
+    graph, link = tracklets.graph, tracklets.graph.chains.links[node]
+    tracklet = next_row(tracklets.records, tracklets.count)
     tracklet.start, tracklet.first, tracklet.last_final = link.time, node, node
     tracklet.is_birth = link.previous == NONE or tracklets.of_nodes[link.previous] == NONE
     tracklet.follows_gap = tracklet.is_birth or link.time - graph.chains.links[link.previous].time > TRACKLET_GAP
@@ -187,6 +186,6 @@ def _add_edges(tracklets: Tracklets, target: int) -> None:
 
 @inner
 def _add_edge(tracklets: Tracklets, source: int, target: int, score: float) -> None:
-    edge = tracklets.edges[tracklets.edge_count]
+    edge = next_row(tracklets.edges, tracklets.edge_count)
     edge.source, edge.target, edge.weight = source, target, score / LINK_TEMPERATURE + LINK_SHIFT
     tracklets.edge_count += 1

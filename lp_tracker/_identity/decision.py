@@ -29,7 +29,7 @@ def decide(labels: Labels, sure: float, hysteresis: float) -> None:
     `hysteresis`, and is then left for a stranger only if the cues contradict it.
     """
     since = labels.revisable
-    labels.reserve(labels.tracklets.count)
+    labels.identities.reserve(labels.tracklets.count)
     claims = np.empty(labels.sizes[: labels.tracklets.count].sum(), CLAIM)
     claims = claims[: _list_claims(labels, since, sure, hysteresis, claims)]
     _grant(labels, since, claims, claims["cost"].argsort(kind="stable"))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray
+from lp_tracker._base.capacity import next_row
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._cues.summaries import count_readings
 from lp_tracker._cues.votes import Votes, add_row, clear_row
@@ -118,7 +119,7 @@ def merge(labels: Labels, registry: Registry, kept: int, dropped: int) -> None:
     clear_row(registry.votes, dropped)
     old_id, first, last = (other.id, other.first, other.last) if one.id == own_id else (own_id, first, last)
     if old_id:
-        revision = registry.merges[registry.merge_count]
+        revision = next_row(registry.merges, registry.merge_count)
         revision.old_id, revision.new_id, revision.start, revision.end = old_id, one.id, first, last
         registry.merge_count += 1
     for node in range(registry.graph.chains.node_count):

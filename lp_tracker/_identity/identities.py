@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records, grown, record_type
+from lp_tracker._base.arrays import FloatArray, IntArray, Record, Records, record_type
+from lp_tracker._base.capacity import Capacity, next_row, sized
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues.table import CueTable
@@ -53,6 +54,7 @@ IDENTITY = record_type(
 class Identities(Struct):
     records: Records
     count: int  # ever used
+    taken: int  # no fewer than are in use
     votes: Votes  # of the tracklets, each by its share in the label
     frozen_votes: Votes  # those that cannot change: the roster's, and those that have left the window
     visits: Records
@@ -64,9 +66,10 @@ class Identities(Struct):
     pooled_return: float  # ρ of all identities
 
     def __init__(self, table: CueTable, config: Config) -> None:
-        self.count = SHARED + len(config.roster)
-        self.records, self.entry_weight = np.zeros(self.count, IDENTITY), math.log(PRIOR_STRANGERS)
-        self.votes, self.frozen_votes = Votes(table, self.count), Votes(table, self.count)
+        self.count = self.taken = SHARED + len(config.roster)
+        self.capacity = Capacity(self.count)
+        self.records, self.entry_weight = sized(IDENTITY, self.capacity), math.log(PRIOR_STRANGERS)
+        self.votes, self.frozen_votes = Votes(table, self.capacity), Votes(table, self.capacity)
         self.records[:] = _UNSEEN
         listed = self.records[SHARED:]
         listed["listed"] = listed["named"] = True
@@ -74,9 +77,8 @@ class Identities(Struct):
         self.votes.summaries[SHARED:] = self.frozen_votes.summaries[SHARED:] = table.roster_summaries(certain=True)
         self.by_name = {NO_TARGET: NO_ONE} | {as_category(entry): SHARED + k for k, entry in enumerate(config.roster)}
         self.pooled_return = PRIOR_RETURN
-        self.visits, self.frozen_visits = np.array(
-            [(0, 0, 0, -math.inf, (0, 0), False, False)] * 2 * self.count, VISITS
-        ).reshape(2, -1)
+        self.visits = self.frozen_visits = sized(VISITS, self.capacity)
+        self.visits["end"] = self.frozen_visits["end"] = -math.inf
         self.transitions, self.frozen_transitions, (self.transition_weights, _) = np.zeros((3, 2, 2 * TRANSITION_BINS))
         self.forgotten_strangers = self.forgotten_visits = 0  # told ones
 
@@ -106,9 +108,10 @@ class Identities(Struct):
         self.forgotten_visits += int(told.sum())
 
     def open(self, count: int) -> None:
-        """That many more, for which there must be room."""
+        """That many more, after all others."""
         new = slice(self.count, self.count + count)
-        self.records[new], self.count = _UNSEEN, new.stop
+        self.capacity.reserve(new.stop)
+        self.records[new], self.count, self.taken = _UNSEEN, new.stop, self.taken + count
         self.visits["end"][new] = self.frozen_visits["end"][new] = -math.inf
 
     def name(self, identity: int, name: str) -> None:
@@ -125,16 +128,14 @@ class Identities(Struct):
             "return chance (per birth)": self.pooled_return,
         }
 
+    def has_room(self, new: int) -> bool:
+        return self.taken + new <= self.capacity.size
+
     def reserve(self, new: int) -> None:
-        """Room for `new` more, and for all cues."""
-        if self.count + new > len(self.records):
-            self.records = grown(self.records, 2 * self.count + new)
-            self.visits, self.frozen_visits = (
-                grown(self.visits, len(self.records)),
-                grown(self.frozen_visits, len(self.records)),
-            )
-        self.votes.reserve(len(self.records))
-        self.frozen_votes.reserve(len(self.records))
+        """Room to found `new` more, which first take the places of those that were dropped."""
+        if not self.has_room(new):
+            self.taken = int(self.all["used"].sum())
+            self.capacity.reserve(2 * self.taken + new)
 
 
 @inner
@@ -143,8 +144,8 @@ def found(identities: Identities, seed: int, start: int) -> int:
     index = max(start, SHARED)
     while index < identities.count and identities.records[index].used:
         index += 1
-    identities.count = max(identities.count, index + 1)
-    identity = identities.records[index]
+    identity = next_row(identities.records, index)
+    identities.count, identities.taken = max(identities.count, index + 1), identities.taken + 1
     _clear(identity)
     identity.seed, identity.return_weight = seed, math.log(identities.pooled_return)
     for visits in (identities.visits[index], identities.frozen_visits[index]):

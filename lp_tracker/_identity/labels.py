@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, IntArray, Records, grown, record_type
+from lp_tracker._base.arrays import FloatArray, IntArray, Records, record_type
+from lp_tracker._base.capacity import sized
 from lp_tracker._base.jit import inlined, inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues.votes import Votes
@@ -59,21 +60,10 @@ class Labels(Struct):
     def __init__(self, tracklets: Tracklets, identities: Identities) -> None:
         self.tracklets, self.identities, self.sharpness = tracklets, identities, 1.0
         self.revisable, self.seed_weight = -math.inf, SEED_WEIGHT
-        self.shares, self.odds = np.zeros((0, LABEL_SLOTS), SHARE), np.zeros(LABEL_SLOTS)
-        self.sizes, self.slots, self.crossing = np.zeros((3, 0), np.int64)
-        self.paths = np.zeros(0, PATHS)
-        self.scratch = Votes(identities.votes.table, 1)
-
-    def reserve(self, new_identities: int = 0) -> None:
-        """Keep up with the tracklets, the identities and the cues."""
-        self.identities.reserve(new_identities)
-        self.scratch.reserve(1)
-        tracklets, identities = len(self.tracklets.records), len(self.identities.records)
-        if len(self.sizes) < tracklets:
-            self.shares, self.sizes = grown(self.shares, tracklets, LABEL_SLOTS), grown(self.sizes, tracklets)
-            self.crossing = grown(self.crossing, tracklets)
-        if len(self.slots) < identities:
-            self.slots, self.paths = np.full(identities, NONE), np.zeros(identities, PATHS)
+        self.shares = sized(SHARE, tracklets.capacity, LABEL_SLOTS)
+        self.sizes = self.crossing = sized(np.int64, tracklets.capacity)
+        self.slots, self.paths = sized(np.int64, identities.capacity, fill=NONE), sized(PATHS, identities.capacity)
+        self.scratch, self.odds = Votes(identities.votes.table, 1), np.zeros(LABEL_SLOTS)
 
     def keep(self, kept: IntArray) -> None:
         self.shares[: len(kept)], self.sizes[: len(kept)] = self.shares[kept], self.sizes[kept]

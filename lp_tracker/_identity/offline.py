@@ -59,14 +59,12 @@ def identities_of(graph: TrackGraph, tracks: IntArray, config: Config) -> tuple[
 
 def labels_of(graph: TrackGraph, tracks: IntArray, config: Config, ignores_pins: bool = False) -> Labels:
     """A recording's tracklets, with their votes and empty labels."""
-    tracklets, count = Tracklets(graph), graph.chains.node_count
-    tracklets.reserve_nodes(count)
+    tracklets = Tracklets(graph)
     weigh_alternatives(graph, tracks, tracklets.alternatives, 0, True)
     _cut(tracklets, tracks, ignores_pins)
     tracklets.votes.learn_rates(slice(None))
     labels = Labels(tracklets, Identities(graph.cues.table, config))
     labels.began = float(graph.chains.links["time"][0])
-    labels.reserve()
     learn_transitions(labels.identities)
     return labels
 
@@ -85,7 +83,6 @@ def _correct(labels: Labels, tracks: IntArray) -> None:
     _cut(tracklets, tracks, ignores_pins=False)
     tracklets.all["identity"], tracklets.all["price"] = decided[tracklets.all["first"]], math.nan
     labels.sharpness = 1.0
-    labels.reserve()
     start_from_decisions(labels)
     settle(labels)
     apply_pins(labels)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lp_tracker._association.alternatives import weigh_alternatives
-from lp_tracker._base.arrays import FloatArray, IntArray, grown
+from lp_tracker._base.arrays import FloatArray, IntArray
 from lp_tracker._cues.votes import Votes, add_nodes, burst_start
 from lp_tracker._data.chains import NONE
 from lp_tracker._data.results import Identity
@@ -55,7 +55,8 @@ class Window:
     def __init__(self, registry: Registry, config: Config) -> None:
         self._registry, self._graph, self._config = registry, registry.graph, config
         self._labels = Labels(Tracklets(registry.graph), registry.identities)
-        self._final_votes = Votes(registry.graph.cues.table)  # by tracklet, of its nodes that are not open
+        # By tracklet, of its nodes that are not open
+        self._final_votes = Votes(registry.graph.cues.table, self._labels.tracklets.capacity)
         self._first_open = self._first_unweighed = 0  # nodes; the latter's candidates are still to be weighed
         self._open_since = self._last_round = self._frozen_until = -math.inf
         self._bursts = 0
@@ -95,7 +96,7 @@ class Window:
 
     def summaries(self) -> list[FloatArray]:
         """All that it holds, for the vocabulary."""
-        identities, width = self._labels.identities, self._graph.cues.width
+        identities = self._labels.identities
         every = (
             self._registry.votes,
             self._final_votes,
@@ -103,7 +104,7 @@ class Window:
             identities.votes,
             identities.frozen_votes,
         )
-        return [grown(votes.summaries, len(votes.summaries), width) for votes in every]
+        return [votes.summaries for votes in every]
 
     def tidy(self, until: float) -> None:
         """Forget what the gallery has no use or room for, of those last seen before `until`."""
@@ -118,7 +119,6 @@ class Window:
     def identities(self, until: float) -> dict[int, Identity]:
         """Who the present and the remembered ids are. One last seen before `until` is absent."""
         registry, graph = self._registry, self._graph
-        registry.reserve(0)
         votes = Votes(graph.cues.table, registry.identities.count)
         votes.copy_from(registry.votes, registry.identities.count)
         self._count_votes(votes, graph.chains.node_count)
@@ -142,7 +142,7 @@ class Window:
 
     def _restart(self, propagates: bool) -> None:
         self._labels = Labels(Tracklets(self._graph), self._registry.identities)
-        self._final_votes = Votes(self._graph.cues.table)
+        self._final_votes = Votes(self._graph.cues.table, self._labels.tracklets.capacity)
         self._labels.sharpness = DECIDING_SHARPNESS
         self._propagates, self._first_unweighed, self._last_round = propagates, 0, -math.inf
         self._regulars = self._choose_regulars(0.0)
@@ -150,7 +150,7 @@ class Window:
     def _run_round(self, now: float, revisable: float) -> None:
         labels, registry, graph, tracklets = self._labels, self._registry, self._graph, self._labels.tracklets
         if graph.cues.table.pin_column >= 0:
-            registry.reserve(graph.chains.node_count - self._first_open)
+            registry.identities.reserve(graph.chains.node_count - self._first_open)
         has_pins = graph.cues.table.pin_column >= 0 and begin_pinned_tracks(registry, self._first_open)
         labels.began, labels.revisable = registry.began, revisable
         self._cut_open_nodes()
@@ -165,7 +165,6 @@ class Window:
         propagate(labels, PINNED_SWEEPS if has_pins else ONLINE_SWEEPS)
         decide(labels, SURE_SHARE, LAGGED_HYSTERESIS if self._config.lag else HYSTERESIS)
         tally(labels)
-        registry.reserve(0)
         note_spans(labels)
         if has_pins:
             registry.give_ids_to_names()
@@ -180,17 +179,15 @@ class Window:
     def _cut_open_nodes(self) -> None:
         labels, registry, graph, tracklets = self._labels, self._registry, self._graph, self._labels.tracklets
         first, count = self._first_open, graph.chains.node_count
-        tracklets.reserve_nodes(len(graph.chains.nodes))
         weigh_alternatives(graph, registry.tracks, tracklets.alternatives, max(first, self._first_unweighed), False)
         kept = cut_tracklets(tracklets, registry.tracks, first)
-        labels.reserve()
         labels.sizes[kept:] = 0
-        self._final_votes.reserve(len(tracklets.records))
         self._final_votes.clear(slice(kept, tracklets.count))
         tracklets.votes.copy_from(self._final_votes, tracklets.count)
         tracklets.count_votes(tracklets.votes, first, count)
 
     def _merge(self, kept: int, dropped: int) -> None:
+        self._registry.merge_capacity.reserve(self._registry.merge_count + 1)
         merge(self._labels, self._registry, kept, dropped)
         self._labels.identities.rename(kept, dropped)
         drop_unused(self._labels)

@@ -17,7 +17,7 @@ def apply_pins(labels: Labels) -> None:
     texts = identities.votes.table.vocabulary.texts
     names = {index: texts[int(tracklets["pin"][index])] for index in pinned.tolist()}
     new = {index: name for index, name in names.items() if name not in identities.by_name}
-    labels.reserve(len(new))
+    identities.reserve(len(new))
     fits = _fits(labels, new)
     for name, identity in sorted(fits, key=lambda pair: -round(fits[pair], 3)):
         if fits[name, identity] > 0 and name not in identities.by_name and not identities.records["named"][identity]:

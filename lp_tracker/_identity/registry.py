@@ -6,7 +6,8 @@ import numpy as np
 
 from lp_tracker._association.confirmation import is_confident, is_confirmed
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import IntArray, Records, drop_first, grown, record_type
+from lp_tracker._base.arrays import IntArray, Records, drop_first, record_type
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues.votes import Votes
@@ -35,23 +36,12 @@ class Registry(Struct):
 
     def __init__(self, graph: TrackGraph, config: Config) -> None:
         self.graph, self.identities = graph, Identities(graph.cues.table, config)
-        self.votes = Votes(graph.cues.table, self.identities.count)
+        self.votes = Votes(graph.cues.table, self.identities.capacity)
         self.votes.summaries[SHARED:] = graph.cues.table.roster_summaries(certain=False)
-        self.tracks, self.inherited, self.ids = np.zeros((3, 0), np.int64)
+        self.tracks = self.inherited = self.ids = sized(np.int64, graph.chains.node_capacity)
         self.issued, self.max_identities = len(config.roster), config.max_identities
-        self.merges, self.began = np.zeros(0, REVISION), math.inf
-
-    def reserve(self, new_identities: int) -> None:
-        """Keep up with the graph's size and cues."""
-        nodes = len(self.graph.chains.nodes)
-        self.identities.reserve(new_identities)
-        self.votes.reserve(len(self.identities.records))
-        if len(self.merges) < len(self.identities.records):
-            self.merges = grown(self.merges, len(self.identities.records))
-        if len(self.ids) < nodes:
-            self.tracks, self.inherited, self.ids = (
-                grown(each, nodes) for each in (self.tracks, self.inherited, self.ids)
-            )
+        self.merge_capacity = Capacity()
+        self.merges, self.began = sized(REVISION, self.merge_capacity), math.inf
 
     def give_ids_to_names(self) -> None:
         """Under the cap, a name takes a free id, or that of the unnamed identity that was seen longest ago."""

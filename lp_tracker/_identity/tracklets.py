@@ -4,7 +4,8 @@ import numpy as np
 
 from lp_tracker._association.alternatives import ALTERNATIVES
 from lp_tracker._association.graph import TrackGraph
-from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records, drop_first, grown, record_type
+from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray, Records, drop_first, record_type
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._cues.votes import Votes, add_nodes, identity_score
@@ -60,24 +61,16 @@ class Tracklets(Struct):
     cuts: BoolArray  # whether a tracklet starts there
 
     def __init__(self, graph: TrackGraph) -> None:
-        self.graph, self.votes = graph, Votes(graph.cues.table)
-        self.records, self.edges = np.zeros(0, TRACKLET), np.zeros(0, EDGE)
-        self.by_end, self.of_nodes = np.zeros((2, 0), np.int64)
-        self.alternatives = np.zeros(0, ALTERNATIVES)
-        self.cuts, self.prices = np.zeros(0, bool), np.zeros(0, np.float32)
+        self.capacity, self.edge_capacity, nodes = Capacity(), Capacity(), graph.chains.node_capacity
+        self.graph, self.votes = graph, Votes(graph.cues.table, self.capacity)
+        self.records, self.by_end = sized(TRACKLET, self.capacity), sized(np.int64, self.capacity)
+        self.edges = sized(EDGE, self.edge_capacity)
+        self.alternatives, self.of_nodes = sized(ALTERNATIVES, nodes), sized(np.int64, nodes, fill=NONE)
+        self.cuts, self.prices = sized(bool, nodes), sized(np.float32, nodes)
 
     @property
     def all(self) -> Records:
         return self.records[: self.count]
-
-    def reserve_nodes(self, nodes: int) -> None:
-        if len(self.of_nodes) >= nodes:
-            return
-        self.alternatives, self.of_nodes = (
-            grown(self.alternatives, nodes),
-            np.r_[self.of_nodes, np.full(nodes - len(self.of_nodes), NONE)],
-        )
-        self.cuts, self.prices = grown(self.cuts, nodes), grown(self.prices, nodes)
 
     def count_votes(self, votes: Votes, first: int, last: int) -> None:
         """Add those of the nodes `first` to `last`, by tracklet."""
@@ -99,7 +92,6 @@ class Tracklets(Struct):
         of_nodes[:] = numbers[of_nodes]
 
     def forget(self, nodes: int, used: int) -> None:
-        self.reserve_nodes(used)
         for by_node in (self.alternatives, self.of_nodes):
             drop_first(by_node, nodes, used)
         for field in ("first", "last", "last_final"):

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, Record, Records, grown, record_type
+from lp_tracker._base.arrays import FloatArray, Record, Records, record_type
+from lp_tracker._base.capacity import sized
 from lp_tracker._base.jit import inner
-from lp_tracker._base.limits import MAX_DETECTIONS_PER_FRAME
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, X, Y
 from lp_tracker._motion.kalman import predict
@@ -30,10 +30,7 @@ class CameraMotion(Struct):
 
     def __init__(self, motion: Motion, enabled: bool) -> None:
         self.enabled, self.products, self.samples = enabled, np.zeros(POSITION_AXES), 1
-        self.innovations, self.predicted = np.zeros(0, _INNOVATION), motion.new_states(1)
-
-    def reserve(self, nodes: int) -> None:
-        self.innovations = grown(self.innovations, min(nodes, MAX_DETECTIONS_PER_FRAME) * self.enabled)
+        self.innovations, self.predicted = sized(_INNOVATION, motion.chains.node_capacity), motion.new_states(1)
 
     def fitted(self) -> dict[str, float]:
         pans = {

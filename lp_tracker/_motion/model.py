@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 
-from lp_tracker._base.arrays import FloatArray, Records, drop_first, grown, record_type
+from lp_tracker._base.arrays import FloatArray, Records, drop_first, record_type
+from lp_tracker._base.capacity import sized
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import POSITION_AXES, Chains
 from lp_tracker._data.groups import GROUPS, Groups
@@ -68,7 +69,7 @@ class Motion(Struct):
     def __init__(self, geometry: Geometry, tuning: Tuning, chains: Chains, config: Config) -> None:
         self.geometry, self.tuning, self.chains, self.groups = geometry, tuning, chains, np.zeros(GROUPS, _GROUP)
         self.max_gap, self.max_rest = config.max_gap, config.max_gap if sets_max_gap(config) else MAX_REST
-        self.states = self.new_states(0)
+        self.states = sized(state_type(len(geometry.axes)), chains.node_capacity)
         self.jitter, self.manoeuvre, self.speed = np.array([axis[1:] for axis in geometry.axes]).T.copy()
         self.jitter_samples = self.manoeuvre_samples = LEAST_SAMPLES
         self.measurement_variance, self.process_variance, self.birth_variance = np.zeros((3, len(geometry.axes)))
@@ -77,14 +78,16 @@ class Motion(Struct):
     def new_states(self, count: int) -> Records:
         return np.zeros(count, state_type(len(self.geometry.axes)))
 
-    def reserve(self, nodes: int) -> None:
-        self.states = grown(self.states, nodes)
-
     def release(self, nodes: int) -> None:
         """Give the memory of the states from `nodes` on back, once that is worth it. No view of them may be left."""
         if len(self.states) - nodes > _RELEASED_AT_ONCE:
             self.states.resize(nodes, refcheck=False)
-            self.states = self.states  # for kernels, in case it has moved
+            self._point_at("states", self.states)  # it may have moved
+
+    def restore(self) -> None:
+        """Room for the states that were released."""
+        if len(self.states) < self.chains.node_capacity.size:
+            self.grow(self.chains.node_capacity, self.chains.node_capacity.size)
 
     def forget(self, frames: int, nodes: int, used: int) -> None:
         drop_first(self.states, nodes, used)

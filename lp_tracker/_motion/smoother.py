@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 from lp_tracker._base.arrays import Record, Records
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, POSITION_AXES, Chains, attach
@@ -27,11 +28,13 @@ class Smoother(Struct):
 
     def __init__(self, motion: Motion, chains: Chains, max_gap: float) -> None:
         self.motion, self.chains, self.max_gap = motion, chains, max_gap
-        self.kept, self.backward = motion.new_states(0), motion.new_states(1)
+        self._capacity, self.backward = Capacity(), motion.new_states(1)
+        self.kept = sized(self.backward.dtype, self._capacity)
 
     def keep(self, first: int, last: int) -> None:
         """Forget the states that were kept, and keep those of other nodes from now on."""
-        self.first, self.last, self.kept = first, last, self.motion.new_states(last - first)
+        self._capacity.reserve(last - first)
+        self.first, self.last, self.kept["hits"][: last - first] = first, last, 0
 
 
 @contextlib.contextmanager

@@ -4,6 +4,7 @@ import numpy as np
 
 from lp_tracker._association.graph import TrackGraph
 from lp_tracker._base.arrays import IntArray, Records, record_type
+from lp_tracker._base.capacity import Capacity, sized
 from lp_tracker._base.jit import inner, kernel
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.chains import NONE, X, first_node_since
@@ -24,18 +25,13 @@ class Presence(Struct):
 
     def __init__(self, graph: TrackGraph, fill_gaps: bool) -> None:
         self.graph, self.fill_gaps, self.predicted = graph, fill_gaps, graph.motion.new_states(1)
-        self.shown, self.latest = np.empty(0, SHOWN), np.empty(0, np.int64)
-
-    def reserve(self, nodes: int) -> None:
-        """Enough for any one frame."""
-        if len(self.latest) < nodes:
-            self.latest, self.shown = np.empty(nodes, np.int64), np.empty(2 * nodes, SHOWN)
+        self._capacity = Capacity(2 * graph.chains.node_capacity.size + 1)
+        self.shown, self.latest = sized(SHOWN, self._capacity), sized(np.int64, graph.chains.node_capacity)
 
     def choose(self, ids: IntArray, first_frame: int, last_frame: int) -> int:
         """Fill `shown` for some frames, sorted by frame and id, given each node's id. Returns the count of rows."""
-        self.reserve(len(ids))
         while (count := _choose(self, ids, first_frame, last_frame)) < 0:
-            self.shown = np.empty(2 * len(self.shown), SHOWN)
+            self._capacity.reserve(2 * self._capacity.size)
         return count
 
 

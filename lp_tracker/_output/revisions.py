@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lp_tracker._base.arrays import IntArray, Records, drop_first, grown
+from lp_tracker._base.arrays import IntArray, Records, drop_first
+from lp_tracker._base.capacity import next_row, sized
 from lp_tracker._base.jit import inner
 from lp_tracker._base.struct import Struct
 from lp_tracker._data.results import Revision
@@ -16,12 +17,8 @@ class Published(Struct):
     revision_count: int
 
     def __init__(self, registry: Registry) -> None:
-        self.registry = registry
-        self.ids, self.revisions = np.zeros(0, np.int64), np.zeros(0, REVISION)
-
-    def reserve(self, nodes: int) -> None:
-        if len(self.ids) < nodes:
-            self.ids, self.revisions = grown(self.ids, nodes), np.zeros(nodes, REVISION)
+        nodes = registry.graph.chains.node_capacity
+        self.registry, self.ids, self.revisions = registry, sized(np.int64, nodes), sized(REVISION, nodes)
 
     def last_revisions(self) -> list[Revision]:
         given_time, revisions = self.registry.graph.chains.given_time, self.revisions[: self.revision_count].tolist()
@@ -60,6 +57,6 @@ def _note_revision(published: Published, old_id: int, new_id: int, start: float,
         if revision.old_id == old_id and revision.new_id == new_id:
             revision.start, revision.end = min(revision.start, start), max(revision.end, end)
             return
-    revision = published.revisions[published.revision_count]
+    revision = next_row(published.revisions, published.revision_count)
     revision.old_id, revision.new_id, revision.start, revision.end = old_id, new_id, start, end
     published.revision_count += 1

@@ -50,7 +50,7 @@ class Trajectories(Struct):
     def of_chosen(self, ids: IntArray, count: int, row_count: int) -> tuple[IntArray, Tracks]:
         """As `of_frame`, for the `count` rows that `presence` has just chosen."""
         rows, row_ids = np.empty(count, self._row_type), np.empty(row_count, np.int64)
-        self.run(_write_rows, ids, 0, 0.0, rows, row_ids)
+        _write_rows(self, ids, 0, 0.0, rows, row_ids)
         return row_ids, self._as_tracks(rows)
 
     def ahead(self, ids: IntArray, time: float) -> Tracks:

@@ -33,10 +33,9 @@ class Stream(Generic[Given]):
     def __init__(self, source: Source[Given], associator: Associator, config: Config) -> None:
         self._source, self._associator, self._config, self._lag = source, associator, config, config.lag
         self.graph = graph = associator.new_graph(source.geometry, source.tunings, CueTable(config))
-        graph.reserve(_FIRST_NODES, _FIRST_FRAMES)
+        graph.chains.reserve(_FIRST_NODES, _FIRST_FRAMES)
         self._registry = Registry(graph, config)
         self._window = Window(self._registry, config)
-        self._room = self._width = 0  # identities and cue columns that were last reserved
         self._asks_for_labels = bool(config.roster or config.max_identities)
         self._published = Published(self._registry)
         self._trajectories = Trajectories(graph, config)
@@ -60,17 +59,15 @@ class Stream(Generic[Given]):
         self._frames.append((time, row_count, given))
         associator.step(graph, batch, new)
         follows_links = not (graph.cues.width or self._asks_for_labels)
-        if (
-            len(registry.ids) < new.stop
-            or registry.identities.count + 2 * usable > self._room
-            or graph.cues.width != self._width
-        ):
-            self._reserve(usable, follows_links)
+        if not registry.identities.has_room(usable):
+            self._reserve_identities(usable, follows_links)
         if not follows_links:
             self._window.update(
                 time - graph.chains.origin, associator.window, propagates(associator, self._config, graph.cues.table)
             )
-        shown, revised = self._published.run(_conclude, self._trajectories.presence, associator.window, follows_links)
+        shown, revised = _conclude(self._published, self._trajectories.presence, associator.window, follows_links)
+        if shown < 0:
+            shown = self._trajectories.presence.choose(registry.ids, len(self._frames) - 1, len(self._frames))
         ids, tracks = self._trajectories.of_chosen(registry.ids, shown, row_count)
         revisions = self._published.last_revisions() if revised else []
         if self._lag:
@@ -97,7 +94,6 @@ class Stream(Generic[Given]):
 
     def flush(self) -> list[Frame]:
         if self._frames and self._window.has_late_pins:
-            self._reserve(0, False)
             self._window.catch_up(self._frames[-1][0] - self.graph.chains.origin, self._associator.window)
         return self._settle(math.inf)
 
@@ -114,15 +110,13 @@ class Stream(Generic[Given]):
     def _absent_since(self) -> float:
         return (self._frames[-1][0] - self.graph.chains.origin if self._frames else 0.0) - self._horizon()
 
-    def _reserve(self, new_nodes: int, tidies: bool) -> None:
-        registry = self._registry
+    def _reserve_identities(self, new: int, tidies: bool) -> None:
+        identities = self._registry.identities
         if tidies:
             self._window.tidy(self._absent_since() - self._lag)
-        gallery = 0 if tidies else min(self._config.max_summaries, _FIRST_IDENTITIES)
-        registry.reserve(2 * new_nodes + max(gallery - registry.identities.count, 0))
-        self._room, self._width = len(registry.identities.records), self.graph.cues.width
-        self._published.reserve(len(registry.ids))
-        self._trajectories.presence.reserve(len(registry.ids))
+        else:
+            identities.capacity.reserve(min(self._config.max_summaries, _FIRST_IDENTITIES))
+        identities.reserve(new)
 
     def _forget(self, now: float, coming: NodeBatch) -> None:
         """Drop what no later step can need."""

@@ -220,3 +220,13 @@ def test_a_copy_goes_on_as_the_original_does(duplicate):
     for step, same in zip(run(rest, tracker), run(rest, twin), strict=True):
         assert np.array_equal(step.tracks.boxes, same.tracks.boxes) and np.array_equal(step.ids, same.ids)
     assert np.array_equal(duplicate(scene.track(preset="paper")).ids, scene.track(preset="paper").ids)
+
+
+def test_with_no_cue_the_places_of_those_who_have_gone_are_used_again():
+    tracker, sizes = lp.OnlineTracker(lp.Config(camera_motion=False)), []
+    for frame in range(6000):
+        corners = np.random.default_rng(frame // 5).uniform(0, 10**4, (10, 2))  # ten newcomers a second
+        step = tracker.update(np.c_[corners, corners + 20], time=frame / 5)
+        if frame in (1499, 5999):
+            sizes.append(len(pickle.dumps(tracker)))
+    assert step.ids.max() > 10_000 and sizes[1] < 1.05 * sizes[0]

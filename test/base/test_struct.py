@@ -53,9 +53,9 @@ def test_kernels_and_python_share_the_fields_and_see_overrides(shape, outline):
     drawing = Drawing(shape())
     fill(drawing)
     assert drawing.values.tolist() == [[0, 0, outline]] * 2 and (drawing.calls, drawing.is_filled) == (1, True)
-    drawing.values, drawing.limits = np.zeros((3, 1), np.float32), Limits(0, 4)
+    drawing.values, drawing.limits = np.zeros((2, 3), np.float32), Limits(0, 4)
     fill(drawing)
-    assert drawing.values.tolist() == [[4]] * 3 and drawing.calls == 2
+    assert drawing.values.tolist() == [[0, 0, 4]] * 2 and drawing.calls == 2
 
 
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda drawing: pickle.loads(pickle.dumps(drawing))])
@@ -72,9 +72,11 @@ def test_an_array_that_kernels_would_misread_is_refused(values):
         Drawing(Shape()).values = values
 
 
-def test_run_gives_what_a_call_gives_for_each_class_and_copy():
-    outline = numba.njit(_nrt=False)(lambda drawing, times: times * drawing.shape.outline())
-    plain, ring = Drawing(Shape()), Drawing(Ring())
-    for times in (1, 2, 3):
-        twin = pickle.loads(pickle.dumps(ring))
-        assert [drawing.run(outline, times) for drawing in (plain, ring, twin)] == [6 * times, 12 * times, 12 * times]
+def test_an_array_cannot_be_resized_by_hand():
+    with pytest.raises(TypeError, match="only a Capacity"):
+        Drawing(Shape()).values = np.zeros((3, 3), np.float32)
+
+
+def test_a_kernel_takes_other_types_than_in_its_first_call():
+    scaled = numba.njit(_nrt=False)(lambda drawing, times: times * drawing.shape.outline())
+    assert [scaled(Drawing(shape()), times) for shape in (Shape, Ring) for times in (0.5, 1)] == [3, 6, 6, 12]

@@ -14,7 +14,7 @@ from lp_tracker._data.chains import NONE
 from lp_tracker._identity.identities import SHARED, STRANGER, Identities
 from lp_tracker._identity.labels import Labels
 from lp_tracker._identity.propagation import propagate
-from lp_tracker._identity.tracklets import EDGE, TRACKLET, Tracklets
+from lp_tracker._identity.tracklets import EDGE, Tracklets
 from lp_tracker._settings.tuned.identity import SEED_WEIGHT
 
 
@@ -22,19 +22,20 @@ def labels_over(spans, edges, candidates, people, random):
     """For spans in order of their starts, (source, target, log w) in order of targets, and each one's identities."""
     scene = along(lanes(1, 3))
     tracklets = Tracklets(graph_of(lp.Detections(scene.times, scene.boxes)))
-    tracklets.records, tracklets.count = np.zeros(len(spans), TRACKLET), len(spans)
-    tracklets.edges, tracklets.edge_count = np.array([(*edge, NONE) for edge in edges], EDGE), len(edges)
+    tracklets.capacity.reserve(len(spans))
+    tracklets.edge_capacity.reserve(len(edges))
+    tracklets.edges[:] = np.array([(*edge, NONE) for edge in edges], EDGE)
+    tracklets.count, tracklets.edge_count = len(spans), len(edges)
     records, bounds = tracklets.records, tracklets.edges["target"].searchsorted(np.arange(len(spans) + 1))
     records["start"], records["end"] = np.transpose(spans)
     records["first_in"], records["last_in"] = bounds[:-1], bounds[1:]
     records["first_out"], records["price"] = NONE, math.nan
     for index, (source, _, _) in enumerate(edges):
         tracklets.edges["next_out"][index], records["first_out"][source] = records["first_out"][source], index
-    tracklets.by_end = records["end"].argsort(kind="stable")
+    tracklets.by_end[:] = records["end"].argsort(kind="stable")
 
     identities = Identities(tracklets.graph.cues.table, lp.Config())
     labels = Labels(tracklets, identities)
-    labels.reserve(people)
     identities.open(people)
     identities.all["listed"][SHARED:] = random.random(people) < 0.5
     identities.all["return_weight"][SHARED:] = random.uniform(-4, -1, people)
