@@ -1,0 +1,33 @@
+"""Seeded streams in which every array grows, and old frames are dropped, again and again."""
+
+import os
+
+import numpy as np
+import pytest
+from stream_scenes import GEOMETRIES, random_stream
+
+import lp_tracker as lp
+from lp_tracker._pipeline import stream as driver
+
+SEEDS = range(int(os.environ.get("LP_TRACKER_STREAM_SEEDS", 8)))
+
+
+@pytest.mark.parametrize("geometry", GEOMETRIES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_first_capacities_change_nothing_that_users_hear(geometry, seed, monkeypatch):
+    stream = random_stream(geometry, seed)
+    expected = list(stream.play())
+    for name in ("_FIRST_NODES", "_FIRST_FRAMES", "_FIRST_IDENTITIES"):
+        monkeypatch.setattr(driver, name, 1 + seed % 3)
+    for heard, same in zip(stream.play(), expected, strict=True):
+        assert np.array_equal(heard, same)
+    assert sum((heard > 0).sum() for heard in expected) > len(stream.calls)
+
+
+@pytest.mark.parametrize("geometry", GEOMETRIES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_offline_no_id_is_in_two_places(geometry, seed):
+    stream = random_stream(geometry, seed)
+    result = lp.track(stream.recording(), stream.config.replace(lag=0))
+    assert len(np.unique(np.c_[result.tracks.times, result.tracks.ids], axis=0)) == len(result.tracks) > 0
+    assert 0 < result.confidences.max() <= 1
