@@ -1,5 +1,7 @@
 """The calibration page as a user works it: with the mouse, the keys and files."""
 
+import io
+
 import numpy as np
 from PIL import Image
 
@@ -26,6 +28,11 @@ def write_image(path, size=(1280, 720)):
     return path
 
 
+def starter(open_page, folder):
+    """A function that makes the page of the command's arguments, always in one file, and opens it in a new tab."""
+    return lambda *arguments: User(open_page(make_page(folder / "page.html", *arguments)))
+
+
 class User:
     def __init__(self, page):
         self.page = page
@@ -37,10 +44,16 @@ class User:
     def click(self, pane, point, slip=(0, 0)):
         self.page.mouse.click(*self.spot(pane, point) + slip)
 
-    def drag(self, pane, start, end):
-        self.page.mouse.move(*self.spot(pane, start))
+    def colors_around(self, pane, point, reach):
+        """In RGB, as the screen shows them."""
+        x, y = (self.spot(pane, point) - reach).tolist()
+        shot = self.page.screenshot(clip={"x": x, "y": y, "width": 2 * reach + 1, "height": 2 * reach + 1})
+        return np.asarray(Image.open(io.BytesIO(shot)), int)
+
+    def drag(self, pane, start, end, slip=(0, 0)):
+        self.page.mouse.move(*self.spot(pane, start) + slip)
         self.page.mouse.down()
-        self.page.mouse.move(*self.spot(pane, end), steps=3)
+        self.page.mouse.move(*self.spot(pane, end) + slip, steps=3)
         self.page.mouse.up()
 
     def mark(self, pixels, points):
@@ -76,11 +89,13 @@ class User:
         download.value.save_as(path)
         return path
 
-    def open(self, path):
+    def open(self, path, *buttons):
         self.page.keyboard.press("Escape")  # clears the last notice
         with self.page.expect_file_chooser() as chooser:
             self.press("Open…")
         chooser.value.set_files(path)
+        for button in buttons:
+            self.press(button)
         self.page.locator("#messages p", has_text="pened").wait_for()
 
     def call(self, module, function, calls):
@@ -101,7 +116,17 @@ class User:
 
     @property
     def cameras(self):
-        return self.page.get_by_role("tab").all_text_contents()
+        return self.page.eval_on_selector_all("[role=tab]", "(tabs) => tabs.map((tab) => tab.ariaLabel)")
+
+    @property
+    def statuses(self):
+        """Of the tabs. Only "good" has a green tick."""
+        return self.page.eval_on_selector_all("[role=tab]", "(tabs) => tabs.map((tab) => tab.className)")
+
+    @property
+    def question(self):
+        """The text of the open dialog, or none."""
+        return " ".join(self.page.locator("dialog[open]").all_inner_texts())
 
     @property
     def messages(self):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from calibrate_scenes import MARKS, VIEWS, pixels_of
-from calibrate_user import User, make_page, write_image
+from calibrate_user import starter, write_image
 from video_scenes import greys, write_video
 
 from lp_tracker import InputError
@@ -95,7 +95,7 @@ def meaning(path):
 
 @pytest.fixture
 def start(open_page, tmp_path):
-    return lambda *arguments: User(open_page(make_page(tmp_path / "page.html", *arguments)))
+    return starter(open_page, tmp_path)
 
 
 @pytest.fixture
@@ -252,7 +252,7 @@ def test_marks_replace_a_pose_once_there_are_four_and_the_lens_file_stays(start,
     pixels = pixels_of(VIEWS["south"], points)
     user.choose_plan("basketball-fiba")
     user.mark(pixels[:3], points[:3])
-    assert meaning(user.save(tmp_path / "rig.yaml")) == meaning(given)
+    assert meaning(user.save(tmp_path / "rig.yaml", "Save anyway")) == meaning(given)
     user.mark(pixels[3:], points[3:])
     assert "allow for the lens's distortion" in user.messages and "replace the pose" in user.messages
     saved = user.save(tmp_path / "rig.yaml")
@@ -284,6 +284,7 @@ def test_a_broken_calibration_opens_and_is_kept(start, south, tmp_path):
     for entry in ({"points": [[1, 2, "x", 4]]}, {"homography": [0] * 9}, {"pose": "up", "intrinsics": [1]}):
         given = write_rig(tmp_path, image_size=[1280, 720], **entry)
         user = start(south, "--rig", given)
+        assert user.statuses != ["good"]
         assert "are not pairs" in user.messages or "cannot draw it" in user.messages
         buttons = ["Save a draft"] * ("points" in entry)
         assert read_yaml(user.save(tmp_path / "rig.yaml", *buttons)) == read_yaml(given)

@@ -30,9 +30,7 @@ def user(open_page, two_cameras):
 
 def has_line_at(user, pixel):
     """The pictures are grey, and the plan's lines cyan."""
-    x, y = user.spot("image", pixel).tolist()
-    shot = user.page.screenshot(clip={"x": x - 2, "y": y - 2, "width": 5, "height": 5})
-    colors = np.asarray(Image.open(io.BytesIO(shot)), int)
+    colors = user.colors_around("image", pixel, 2)
     return (colors[..., 2] - colors[..., 0]).max() > 80
 
 
@@ -44,6 +42,7 @@ def test_a_clicked_rig_is_saved_and_tracked(open_page, tmp_path, capsys):
         user.go_to(name)
         user.mark(pixels_of(VIEWS[name], points) + random.uniform(-1, 1, (len(points), 2)), points)
         assert not user.warnings
+    assert user.statuses == ["good", "good"]
     user.press("Plan + 3 m")
     with user.page.expect_download() as download:
         user.press("Save rig.yaml")
@@ -217,6 +216,7 @@ def test_work_outlives_a_reload_but_does_not_reach_another_page(user, open_page,
     other = make_page(tmp_path / "page.html", *(write_image(tmp_path / f"{name}.png", (64, 48)) for name in VIEWS))
     assert not len(User(open_page(other)).marks)
     again.press("Start over")
+    again.press("Discard the marks")
     assert not len(again.marks)
 
 

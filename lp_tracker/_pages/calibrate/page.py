@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,7 @@ def opened_rig(path: Path, sources: Sequence[Source]) -> dict[str, Any]:
 def calibration_page(sources: Sequence[Source], stills: Sequence[Stills], rig: Mapping[str, Any] | None) -> bytes:
     footage = []
     blobs: dict[str, bytes] = {}
-    for index, (source, (pictures, size, timing)) in enumerate(zip(sources, stills, strict=True)):
+    for index, (source, (pictures, size, timing, _)) in enumerate(zip(sources, stills, strict=True)):
         blobs |= {f"{index}-{rank}": picture for rank, picture in enumerate(pictures.values())}
         footage.append(
             {
@@ -51,8 +51,15 @@ def calibration_page(sources: Sequence[Source], stills: Sequence[Stills], rig: M
             }
         )
     data = {"footage": footage, "rig": rig, "maxResidual": MAX_RESIDUAL * Config().target_height}
-    key = hashlib.sha256(b"".join([json.dumps(data).encode(), *blobs.values()])).hexdigest()
-    return document("calibrate", "Calibrate a rig", {**data, "key": key}, blobs)
+    keys = {
+        "inputsKey": _digest([[source.name for source in sources], rig], [each.fingerprint for each in stills]),
+        "key": _digest(data, blobs.values()),  # browsers hold work under it, so what goes into it must not change
+    }
+    return document("calibrate", "Calibrate a rig", data | keys, blobs)
+
+
+def _digest(value: Any, contents: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join([json.dumps(value).encode(), *contents])).hexdigest()
 
 
 def _as_json(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """The pictures to click in, upright and at full size, as the tracker's readers see them."""
 
 import contextlib
+import hashlib
 import io
 import itertools
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from lp_tracker._base.errors import log
 from lp_tracker._formats.frames import IMAGE_FOLDER, images_in, read_image, videos_in
 from lp_tracker._formats.seqinfo import SEQINFO_FILE, SequenceInfo, read_seqinfo
-from lp_tracker._formats.text import error_at
+from lp_tracker._formats.text import blamed_on, error_at
 from lp_tracker._formats.timing import Timing, timing_from
 from lp_tracker._formats.videos import decode_video, index_video, is_video
 from lp_tracker._pages.calibrate.sources import Source
@@ -22,14 +23,19 @@ SAMPLED_SECONDS = 60.0  # from the start; seeking further is inexact in many cod
 BLANK_BELOW = 3.0  # grey levels of deviation, in a frame that shows nothing
 _GLANCE = np.s_[::8, ::8]  # enough of a frame to compare it
 _JPEG_QUALITY = 92
+_FINGERPRINTED_BYTES = 2**22
 
 
 class Stills(NamedTuple):
-    """A camera's pictures as JPEG, by their labels and the best first, with their width and height."""
+    """A camera's pictures as JPEG, by their labels and the best first, with their width and height.
+
+    The fingerprint tells this footage from any other, whichever frame is shown.
+    """
 
     pictures: dict[str, bytes]
     size: tuple[int, int]
     timing: Timing
+    fingerprint: bytes
 
 
 def stills_of(source: Source, frame: int | None) -> Stills:
@@ -57,7 +63,17 @@ def stills_of(source: Source, frame: int | None) -> Stills:
     if info.image_width and info.image_height and (info.image_width, info.image_height) != size:
         cause = "%s: the picture is %d × %d, but its %s says %g × %g; calibrate on the pictures that the boxes are from"
         log.warning(cause, path, *size, SEQINFO_FILE, info.image_width, info.image_height)
-    return Stills({label: _jpeg(picture) for label, picture in pictures.items()}, size, timing)
+    jpegs = {label: _jpeg(picture) for label, picture in pictures.items()}
+    return Stills(jpegs, size, timing, _fingerprint([images[0], images[-1]] if images else [video or path]))
+
+
+def _fingerprint(paths: list[Path]) -> bytes:
+    """Footage may start with the same black frames as another, so its size and its last image count too."""
+    digest = hashlib.sha256()
+    for path in paths:
+        with blamed_on(path), path.open("rb") as file:
+            digest.update(b"%d " % path.stat().st_size + file.read(_FINGERPRINTED_BYTES))
+    return digest.digest()
 
 
 def _numbers(path: Path, count: int, timing: Timing, frame: int | None) -> list[int]:

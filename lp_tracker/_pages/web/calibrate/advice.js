@@ -1,18 +1,20 @@
 // What is wrong with a camera, in plain words. A message has a `level`, a `text` and perhaps `actions`, by label.
+// The level "unchecked" says that nothing is known to be wrong, but that an error could hide.
 
-import { calibrationOf, fitMarks, isWhole, LEAST_MARKS } from "calibrate/calibration.js";
-import { adoptPictureSize, flipMarks } from "calibrate/edits.js";
+import { areaOf, isInArea } from "calibrate/area.js";
+import { calibrationOf, ENOUGH_MARKS, isWhole } from "calibrate/calibration.js";
+import { adoptPictureSize } from "calibrate/edits.js";
 import { flatness } from "calibrate/homography.js";
-import { distance } from "calibrate/matrices.js";
-import { metres } from "calibrate/numbers.js";
+import { metres, pointText } from "calibrate/numbers.js";
 import { isSamePoint } from "calibrate/plans.js";
-import { state } from "calibrate/store.js";
+import { reliabilityOf, suspectsAmong } from "calibrate/reliability.js";
+import { adviceInRig, message } from "calibrate/rig_advice.js";
+import { groundPoints, planDrawing, state } from "calibrate/store.js";
 import { data } from "common/embedded.js";
 
 const NEARLY_FLAT_BELOW = 0.015; // width over length
-const MOST_MARKS_TO_BLAME = 24; // each is left out in turn, which takes a fit
-const SAME_PLACE_WITHIN = 0.15; // of the court's length
-const SAME_HEADING_WITHIN = Math.PI / 9;
+const MOST_SUSPECTS = 3; // more are no help
+const LEVELS = ["error", "warning", "unchecked", "note"];
 
 const FAULTS = {
   flatGround: "The marks lie on one line of the plan, or all but one do. Add marks away from that line.",
@@ -21,23 +23,45 @@ const FAULTS = {
   rim: "A mark is 90° or more from the fisheye's axis. Use marks nearer the picture's middle.",
 };
 
-const message = (level, text, actions = {}) => ({ level, text, actions });
-
 const ofOwnMarks = new WeakMap(); // by calibration, since finding a wrong mark takes many fits
+
+const run = (camera, ...checks) =>
+  checks.map((check) => check(camera, calibrationOf(camera), camera.marks.filter(isWhole))).filter(Boolean);
+
+function adviceOnMarks(camera) {
+  const calibration = calibrationOf(camera);
+  const floor = JSON.stringify([state.work.plan, areaOf(state.work), state.work.plan.size ? [] : groundPoints()]);
+  if (ofOwnMarks.get(calibration)?.floor !== floor) {
+    ofOwnMarks.set(calibration, { floor, advice: run(camera, refusal, repeats, agreement, nearlyFlat) });
+  }
+  return ofOwnMarks.get(calibration).advice;
+}
 
 /** The gravest first. */
 export function adviceOn(camera) {
-  const [calibration, marks] = [calibrationOf(camera), camera.marks.filter(isWhole)];
-  const run = (...checks) => checks.map((check) => check(camera, calibration, marks)).filter(Boolean);
-  if (!ofOwnMarks.has(calibration)) ofOwnMarks.set(calibration, run(refusal, repeats, misfit, nearlyFlat));
-  return [...run(mirroring), ...ofOwnMarks.get(calibration), ...run(otherSize, twin, unknownLens, noSize, keptForm)];
+  const own = [...adviceOnMarks(camera), ...run(camera, otherSize, unknownLens, noSize, keptForm)];
+  return [...own, ...adviceInRig(camera)].sort((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level));
 }
 
-export const hasWarning = (camera) => adviceOn(camera).some(({ level }) => level !== "note");
+/** The marks that its warning names. A large residual alone is no ground, since it often falls on a good mark. */
+export const suspectsOf = (camera) => adviceOnMarks(camera).flatMap(({ suspects }) => suspects ?? []);
+
+const hasAdvice = (camera, ...levels) => adviceOn(camera).some(({ level }) => levels.includes(level));
+export const hasWarning = (camera) => hasAdvice(camera, "error", "warning");
+export const isUnchecked = (camera) => hasAdvice(camera, "unchecked");
+
+/** "good" only for whole marks that check each other. The page cannot check a pose or a homography. */
+export function statusOf(camera) {
+  if (!isUsable(camera)) return "unfinished";
+  if (hasWarning(camera)) return "doubtful";
+  return calibrationOf(camera).fault || isUnchecked(camera) || !camera.marks.every(isWhole) ? "unchecked" : "good";
+}
 
 function refusal(camera, calibration, marks) {
   const text = FAULTS[calibration.fault];
-  return text && message("error", text + (calibration.fault === "impossible" ? blame(camera, calibration, marks) : ""));
+  if (calibration.fault !== "impossible") return text && message("error", text);
+  const { advice, suspects } = blame(camera, calibration, marks);
+  return { ...message("error", text + advice), suspects };
 }
 
 function repeats(camera, _, marks) {
@@ -49,32 +73,46 @@ function repeats(camera, _, marks) {
   return null;
 }
 
-function misfit(camera, calibration, marks) {
+function agreement(camera, calibration, marks) {
+  if (calibration.fault) return null;
+  const disagreement = (amount) => {
+    const remedy = " Check each mark on the plan, and the plan's size. A wide lens also does this.";
+    const { advice, suspects } = blame(camera, calibration, marks);
+    return { ...message("warning", `The marks disagree ${amount}.${advice || remedy}`), suspects };
+  };
   const worst = Math.max(...calibration.residuals);
-  if (!(worst > data.maxResidual)) return null;
-  const amount = Number.isFinite(worst) ? `by up to ${metres(worst)}` : "so much that one lies above the horizon";
-  const remedy = " Check each mark on the plan, and the plan's size. A wide lens also does this.";
-  return message("warning", `The marks disagree ${amount}.${blame(camera, calibration, marks) || remedy}`);
-}
-
-/** A wrong mark pulls the fit, so its own residual need not be the largest. It takes five others to tell. */
-function blame(camera, { size, lens }, marks) {
-  if (marks.length < LEAST_MARKS + 2 || marks.length > MOST_MARKS_TO_BLAME) return "";
-  const fits = marks.map((_, k) => fitMarks(marks.toSpliced(k, 1), size, lens));
-  const worst = fits.map(({ fault, residuals }) => (fault ? Infinity : Math.max(...residuals)));
-  const [best, second] = worst.toSorted((a, b) => a - b);
-  if (!(best <= data.maxResidual && 2 * best < second)) return "";
-  const number = camera.marks.indexOf(marks[worst.indexOf(best)]) + 1;
-  return ` Check mark ${number}: without it, the others agree within ${metres(Math.max(best, 0.01))}.`;
-}
-
-function mirroring(_, { fault, view }) {
-  if (fault || !view.isMirrored) return null;
-  const text = "The plan is mirrored: the marks show the floor as if from below.";
-  if (!state.work.plan.size) {
-    return message("warning", `${text} Are x and y swapped? It does no harm if all cameras have this warning.`);
+  if (!Number.isFinite(worst)) return disagreement("so much that one lies above the horizon");
+  if (worst > data.maxResidual) return disagreement(`by up to ${metres(worst)}`);
+  if (marks.length < ENOUGH_MARKS) {
+    const text = `Among ${marks.length} marks, a wrong one may not show. Take six or more, far apart.`;
+    return message("unchecked", text);
   }
-  return message("warning", text, { "Swap the side lines": () => flipMarks(1), "Swap the ends": () => flipMarks(0) });
+  const { shift, loose } = reliabilityOf(calibration, marks, floorInView(calibration));
+  if (shift > data.maxResidual) return disagreement(`enough to move the floor by ${metres(shift)}`);
+  if (!loose) return null;
+  const text = isSamePoint(loose.point, loose.mark.ground)
+    ? `The other marks hardly check mark ${camera.marks.indexOf(loose.mark) + 1}, so it could be wrong unseen.`
+    : `The marks hardly fix the floor around ${pointText(loose.point)}.`;
+  return message("unchecked", `${text} Add a mark in that part of the picture.`);
+}
+
+/** The spots in the picture where people will be tracked, as far as the page knows them. */
+function floorInView({ view, size }) {
+  const area = areaOf(state.work);
+  const spots = state.work.plan.size || area ? planDrawing().marks : groundPoints();
+  const isInPicture = (pixel) => pixel && isInArea([0, 0, ...size], pixel);
+  return spots.filter((spot) => (!area || isInArea(area, spot)) && isInPicture(view.pixelAt(spot)));
+}
+
+function blame(camera, calibration, marks) {
+  const { suspects, within } = suspectsAmong(marks, calibration);
+  if (!suspects.length || suspects.length > MOST_SUSPECTS) return { advice: "" };
+  const numbers = suspects.map((mark) => camera.marks.indexOf(mark) + 1).sort((a, b) => a - b);
+  const last = numbers.pop();
+  const advice = numbers.length
+    ? ` One of marks ${numbers.join(", ")} and ${last} seems wrong. To tell which, add a mark and delete none.`
+    : ` Check mark ${last}: without it, the others agree within ${metres(Math.max(within, 0.01))}.`;
+  return { advice, suspects };
 }
 
 function nearlyFlat(_, { fault }, marks) {
@@ -96,20 +134,6 @@ function otherSize({ footage, entry }, { size }) {
   const text = `The rig file is for images of ${theirs}, so this picture of ${ours} is stretched to that.`;
   const hasOnlyMarks = !("intrinsics" in entry || "homography" in entry);
   return message("warning", text, hasOnlyMarks ? { [`The boxes are from ${ours}`]: adoptPictureSize } : {});
-}
-
-/** A court looks the same from both ends, so a camera's marks fit as well when they are turned by 180°. */
-function twin(camera, { fault, view }) {
-  const length = state.work.plan.size?.[0];
-  const isAlike = (other) =>
-    other &&
-    distance(other.position, view.position) < SAME_PLACE_WITHIN * length &&
-    Math.cos(other.heading - view.heading) > Math.cos(SAME_HEADING_WITHIN);
-  const other = !fault && state.work.cameras.find((each) => each !== camera && isAlike(calibrationOf(each).view));
-  if (!other) return null;
-  const text = `This camera and “${other.name}” seem to stand in one place and look the same way.`;
-  const actions = { "Turn this one by 180°": () => flipMarks(0, 1) };
-  return message("warning", `${text} If they face each other, one has the court turned around.`, actions);
 }
 
 function unknownLens({ entry }, { lens }) {

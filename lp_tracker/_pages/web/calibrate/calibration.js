@@ -2,13 +2,14 @@
 
 import { FLAT_BELOW, fitHomography, flatness } from "calibrate/homography.js";
 import { lensOf, withLensFile } from "calibrate/lens.js";
-import { determinant, distance, inRows, inverse, mapped } from "calibrate/matrices.js";
+import { determinant, distance, inRows, inverse, mapped, minus } from "calibrate/matrices.js";
 import { finiteNumbers } from "calibrate/numbers.js";
 import { facingGround, homographyOfPose, standpoint } from "calibrate/projection.js";
 import { FORMS } from "calibrate/rig_keys.js";
 import { data } from "common/embedded.js";
 
 export const LEAST_MARKS = 4;
+export const ENOUGH_MARKS = 6; // of five, one can be far off and show nothing
 
 /** A mark is a `pixel` and a `ground` point. Until both are clicked, some of their numbers are null. */
 export const isSet = (point) => !point.includes(null);
@@ -20,6 +21,7 @@ const known = new WeakMap();
  * size, lens:  of its image, or null
  * fault:       why its whole marks give no calibration, or null
  * residuals:   in metres, for each whole mark; Infinity above the horizon
+ * misses:      the same as steps in undistorted pixels, from the fit to the mark
  * form:        "points" if its marks count, else the key of its entry that does, else null
  * view:        the maps between pixels and the ground, and its standpoint; or null
  */
@@ -34,10 +36,10 @@ function calibrated(camera) {
   const stated = finiteNumbers(entry.image_size ?? camera.entry.image_size, 2);
   const size = stated?.every((side) => side > 0) ? stated : (data.footage[camera.footage]?.size ?? null);
   const lens = lensOf(entry);
-  const { fault, residuals, homography } = fitMarks(camera.marks.filter(isWhole), size, lens);
+  const { fault, residuals, misses, homography } = fitMarks(camera.marks.filter(isWhole), size, lens);
   const form = fault ? (FORMS.find((key) => key in camera.entry) ?? null) : "points";
   const toGround = fault ? size && givenHomography(camera.entry, size, lens) : homography;
-  return { size, lens, fault, residuals, form, view: toGround && viewOf(toGround, size, lens) };
+  return { size, lens, fault, residuals, misses, form, view: toGround && viewOf(toGround, size, lens) };
 }
 
 export function fitMarks(marks, size, lens) {
@@ -54,7 +56,9 @@ export function fitMarks(marks, size, lens) {
   if (!homography) return failed("impossible");
   const landings = pixels.map((pixel) => mapped(homography, pixel));
   const residuals = landings.map((point, k) => (point ? distance(point, ground[k]) : Infinity));
-  return { fault: null, residuals, homography };
+  const toPixels = inverse(homography);
+  const misses = ground.map((point, k) => minus(pixels[k], mapped(toPixels, point) ?? [Infinity, Infinity]));
+  return { fault: null, residuals, misses, homography };
 }
 
 function givenHomography(entry, size, lens) {

@@ -1,18 +1,27 @@
 // The cameras' tabs, and the fields of the one that is shown.
 
-import { hasWarning, isUsable } from "calibrate/advice.js";
+import { statusOf } from "calibrate/advice.js";
 import { removeCamera, rename, setEntry, spareCameras, takePictureOf } from "calibrate/edits.js";
 import { fill, onEntry, onNumber } from "calibrate/fields.js";
 import { redraw, viewport } from "calibrate/image_view.js";
 import { buttons } from "calibrate/messages.js";
+import { shortNames } from "calibrate/names.js";
 import { choosePicture, chosenRank } from "calibrate/pictures.js";
 import { RATE } from "calibrate/plan_controls.js";
+import { onceSure } from "calibrate/questions.js";
+import { ownRate } from "calibrate/rates.js";
 import { current, onChange, show, state } from "calibrate/store.js";
 import { byId, element } from "common/dom.js";
 import { data } from "common/embedded.js";
 
 const ZOOM_STEP = 1.6;
-const STATUSES = { good: "calibrated", doubtful: "has a warning", unfinished: "not calibrated yet" };
+const LONGEST_NAME = 18; // characters
+const STATUSES = {
+  good: "calibrated, and its marks check each other",
+  unchecked: "calibrated, but not checked by enough marks",
+  doubtful: "has a warning",
+  unfinished: "not calibrated yet",
+};
 const tabs = byId("cameras");
 
 export function zoom(steps) {
@@ -23,7 +32,7 @@ export function zoom(steps) {
 
 onEntry(byId("name"), (name) => rename(name.trim()));
 onNumber(byId("camera-rate"), (rate) => setEntry(current().entry, "frame_rate", rate), RATE);
-byId("remove").addEventListener("click", removeCamera);
+byId("remove").addEventListener("click", () => onceSure(`Remove “${current().name}”`, [current()], removeCamera));
 byId("lines").addEventListener("change", () => show({}));
 byId("zoom-in").addEventListener("click", () => zoom(1));
 byId("zoom-out").addEventListener("click", () => zoom(-1));
@@ -34,11 +43,6 @@ byId("picture").addEventListener("change", ({ target }) => {
   redraw();
 });
 
-function statusOf(camera) {
-  if (!isUsable(camera)) return "unfinished";
-  return hasWarning(camera) ? "doubtful" : "good";
-}
-
 /** Tabs are kept, since one that is replaced between a press and its release gets no click. */
 function showTabs() {
   const { cameras } = state.work;
@@ -47,10 +51,12 @@ function showTabs() {
     const camera = tabs.children.length;
     tabs.append(element("button", { role: "tab", onclick: () => show({ camera, mark: null, notice: null }) }));
   }
+  const labels = shortNames(cameras, LONGEST_NAME);
   for (const [index, camera] of cameras.entries()) {
     const [tab, status] = [tabs.children[index], statusOf(camera)];
-    if (tab.textContent !== camera.name) tab.textContent = camera.name;
-    Object.assign(tab, { className: status, title: STATUSES[status], ariaSelected: String(index === state.camera) });
+    if (tab.textContent !== labels.get(camera)) tab.textContent = labels.get(camera);
+    Object.assign(tab, { className: status, title: `${camera.name}: ${STATUSES[status]}`, ariaLabel: camera.name });
+    tab.ariaSelected = String(index === state.camera);
   }
 }
 
@@ -71,6 +77,6 @@ onChange(() => {
   showTabs();
   showFootage();
   fill(byId("name"), current().name);
-  fill(byId("camera-rate"), current().entry.frame_rate);
+  fill(byId("camera-rate"), ownRate(current(), state.work));
   byId("remove").disabled = state.work.cameras.length < 2;
 });

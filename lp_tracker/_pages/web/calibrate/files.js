@@ -1,11 +1,16 @@
 // Saving rig.yaml, and opening one.
 
-import { hasWarning, isUsable } from "calibrate/advice.js";
-import { calibrationOf } from "calibrate/calibration.js";
+import { hasWarning, isUnchecked, isUsable } from "calibrate/advice.js";
+import { calibrationOf, isWhole } from "calibrate/calibration.js";
 import { refuse } from "calibrate/edits.js";
+import { refusals } from "calibrate/fields.js";
+import { marksIn, markText } from "calibrate/memory.js";
+import { quoted } from "calibrate/names.js";
+import { onceSure } from "calibrate/questions.js";
+import { knownRate, lenderOfRate } from "calibrate/rates.js";
 import { openedWork } from "calibrate/rig_reading.js";
-import { rigText } from "calibrate/rig_writing.js";
-import { change, show, state } from "calibrate/store.js";
+import { rigText, savedMarks } from "calibrate/rig_writing.js";
+import { change, remember, show, state, unsavedMarks } from "calibrate/store.js";
 import { Unreadable } from "calibrate/yaml_reader.js";
 import { byId, element, saveFile } from "common/dom.js";
 import { data } from "common/embedded.js";
@@ -13,34 +18,54 @@ import { data } from "common/embedded.js";
 const MAX_FILE_BYTES = 2 ** 18; // as MAX_SETTINGS_FILE_BYTES in limits.py
 const chooser = byId("chooser");
 
-/** `track` refuses a whole file for one camera, so the user decides what becomes of unfinished ones. */
+/** The user first hears of all that the file would lack. `track` refuses a whole file for one unfinished camera. */
 export function save() {
   document.activeElement.blur(); // takes what is being typed
   const { cameras } = state.work;
-  const unfinished = cameras.filter((camera) => !isUsable(camera));
-  if (!unfinished.length) return saveCameras(cameras);
-  const cause = (camera) => (calibrationOf(camera).fault === "few" ? "has fewer than four marks" : "has a warning");
-  const items = unfinished.map((camera) => element("li", {}, `“${camera.name}” ${cause(camera)}`));
-  byId("unfinished-cameras").replaceChildren(...items);
-  byId("save-finished").disabled = unfinished.length === cameras.length;
+  const gaps = [...refusals().map(({ text }) => text), ...cameras.flatMap(gapsOf)];
+  if (!gaps.length) return saveCameras(cameras);
+  const areUsable = cameras.every(isUsable);
+  byId("gaps").replaceChildren(...gaps.map((gap) => element("li", {}, gap)));
+  byId("save-finished").textContent = areUsable ? "Save anyway" : "Save without them";
+  byId("save-finished").disabled = !cameras.some(isUsable);
+  for (const id of ["about-drafts", "save-draft"]) byId(id).hidden = areUsable;
   byId("unfinished").showModal();
+}
+
+function gapsOf(camera) {
+  const { fault, form } = calibrationOf(camera);
+  const [open, lender] = [camera.marks.findIndex((mark) => !isWhole(mark)), lenderOfRate(camera, state.work)];
+  const isNewRate = lender && lender.footage !== null; // a camera with no picture is as the rig file had it
+  const gaps = [
+    !isUsable(camera) && `is not calibrated: it has ${fault === "few" ? "fewer than four marks" : "a warning"}.`,
+    open >= 0 && `has a half-made mark, number ${open + 1}, which is left out.`,
+    !savedMarks(camera) && camera.marks.some(isWhole) && `keeps its ${form}. Its marks give none, and are left out.`,
+    isNewRate && `has no frame rate, and may get that of “${lender.name}”. Fill in its “fps”, or “Rig fps”.`,
+  ];
+  return gaps.filter(Boolean).map((gap) => `“${camera.name}” ${gap}`);
 }
 
 function saveCameras(cameras) {
   saveFile("rig.yaml", rigText(state.work, cameras), "application/yaml");
-  show({ notice: noticeOfSaving(cameras), isSafe: true });
+  remember({ saved: cameras.flatMap((camera) => savedMarks(camera) ?? []).map(markText) });
+  show({
+    notice: noticeOfSaving(cameras),
+    refusals: new Map(),
+    isSafe: state.isSafe || !unsavedMarks(state.work.cameras),
+  });
 }
 
 function noticeOfSaving(cameras) {
   if (!cameras.every(isUsable)) return { level: "done", text: "Saved a draft as a download. Open it here to go on." };
-  const doubtful = cameras.filter(hasWarning).map(({ name }) => `“${name}”`);
-  const lacksRate = ![state.work.entries, ...cameras.map(({ entry }) => entry)].some((each) => "frame_rate" in each);
-  const sentences = [
-    "Saved rig.yaml as a download. Move it into the folder that holds the cameras' folders.",
-    doubtful.length && `See the warning of ${doubtful.join(", ")} first.`,
+  const [doubtful, unchecked] = [cameras.filter(hasWarning), cameras.filter(isUnchecked)];
+  const lacksRate = !("frame_rate" in state.work.entries || cameras.some(knownRate));
+  const cautions = [
+    doubtful.length && `See the warning of ${quoted(doubtful)} first.`,
     lacksRate && "It has no frame rate: fill in “Rig fps”, unless the cameras' seqinfo.ini give it.",
-  ];
-  return { level: doubtful.length ? "warning" : "done", text: sentences.filter(Boolean).join(" ") };
+    unchecked.length && `Not fully checked: ${quoted(unchecked)}.`,
+  ].filter(Boolean);
+  const text = "Saved rig.yaml as a download. Move it into the folder that holds the cameras' folders.";
+  return { level: cautions.length ? "warning" : "done", text: [text, ...cautions].join(" ") };
 }
 
 async function textOf(file) {
@@ -57,7 +82,11 @@ async function open(file) {
   try {
     const work = openedWork(await textOf(file), data.footage.map(nameOf));
     const notice = { level: "done", text: `Opened ${file.name}. Undo brings back what was here.` };
-    change(() => Object.assign(state, { work, camera: 0, mark: null, notice }));
+    const replaceWork = () => {
+      change(() => Object.assign(state, { work, camera: 0, mark: null, notice, refusals: new Map() }));
+      remember({ saved: marksIn(work.cameras) });
+    };
+    onceSure(`Open ${file.name}`, state.work.cameras, replaceWork);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     const remedy = "If lp-tracker track reads it, give it to lp-tracker calibrate as --rig.";

@@ -2,6 +2,7 @@
 
 import { isSet } from "calibrate/calibration.js";
 import { distance, minus, plus } from "calibrate/matrices.js";
+import { isOnBadge } from "calibrate/pen.js";
 import { current, show } from "calibrate/store.js";
 
 const GRIP = 10; // screen pixels around a mark
@@ -18,12 +19,17 @@ export function nearest(viewport, points, spot, reach) {
 
 /**
  * `side` is that of the marks which the viewport shows. Spots are in screen pixels. The handlers are
- * click(spot, mark or null), drag(mark, spot, gesture), hover(spot or null) and redraw().
+ * click(spot, mark or null, whether on its badge), drag(mark, spot, gesture), hover(spot or null) and redraw().
  */
 export function followPointer(viewport, side, { click, drag, hover, redraw }) {
   const { canvas } = viewport;
   const pointsOfMarks = () => current().marks.map((mark) => mark[side]);
-  const markAt = (spot) => nearest(viewport, pointsOfMarks(), spot, GRIP);
+  const ringAt = (spot) => nearest(viewport, pointsOfMarks(), spot, GRIP);
+  const badgeAt = (spot) => {
+    const topmost = pointsOfMarks().findLastIndex((at) => isSet(at) && isOnBadge(canvas, viewport.toScreen(at), spot));
+    return topmost < 0 ? null : topmost;
+  };
+  const markAt = (spot) => ringAt(spot) ?? badgeAt(spot);
   const spotOf = ({ clientX, clientY }) => {
     const { left, top } = canvas.getBoundingClientRect();
     return [clientX - left, clientY - top];
@@ -32,12 +38,13 @@ export function followPointer(viewport, side, { click, drag, hover, redraw }) {
 
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button > 1 || !event.isPrimary) return;
-    document.activeElement.blur(); // so that a field's value is taken first, and keys go to the marks
+    const focused = document.activeElement;
+    focused.blur(); // so that a field's value is taken first, and keys go to the marks
     canvas.setPointerCapture(event.pointerId);
     const [spot, onlyPans] = [spotOf(event), event.button === 1];
     const mark = onlyPans ? null : markAt(spot);
     const grip = mark === null ? null : minus(viewport.toScreen(pointsOfMarks()[mark]), spot);
-    press = { spot, point: viewport.fromScreen(spot), mark, grip, isDrag: onlyPans };
+    press = { spot, point: viewport.fromScreen(spot), mark, grip, focused, isDrag: onlyPans };
   });
 
   canvas.addEventListener("pointermove", (event) => {
@@ -57,14 +64,18 @@ export function followPointer(viewport, side, { click, drag, hover, redraw }) {
   canvas.addEventListener("pointerup", () => {
     const ended = press;
     press = null;
-    if (ended && !ended.isDrag) click(ended.spot, ended.mark);
-    else if (ended) show({});
+    if (ended?.isDrag) show({});
+    else if (ended?.isRepeat) ended.focused.focus();
+    else if (ended) click(ended.spot, ended.mark, ringAt(ended.spot) === null);
   });
   canvas.addEventListener("pointercancel", () => {
     press = null;
   });
   canvas.addEventListener("pointerleave", () => hover(null));
-  canvas.addEventListener("mousedown", (event) => event.preventDefault()); // it would take the focus back from a field
+  canvas.addEventListener("mousedown", (event) => {
+    event.preventDefault(); // it would take the focus back from a field
+    if (press) press.isRepeat = event.detail > 1; // a double click counts once, even if it began on a dialog
+  });
 
   const zoom = (event) => {
     event.preventDefault();

@@ -47,14 +47,14 @@ export function fitHomography(pixels, ground) {
 }
 
 /** The map that centres the points and gives each axis unit spread. */
-function normalising(points) {
+export function normalising(points) {
   const middle = mean(points);
   const [across, down] = mean(points.map((point) => minus(point, middle).map(Math.abs)));
   return inRows([1 / across, 0, -middle[0] / across, 0, 1 / down, -middle[1] / down, 0, 0, 1], 3);
 }
 
 /** The rows of H₁·s − u·H₃·s and H₂·s − v·H₃·s, by the entries of H. */
-const equations = (source, [u, v]) => [
+export const equations = (source, [u, v]) => [
   [...source, 0, 0, 0, ...scaled(source, -u)],
   [0, 0, 0, ...source, ...scaled(source, -v)],
 ];

@@ -1,12 +1,25 @@
 // The camera's picture with its marks, the plan's lines and a magnifier.
 // Pixels count as the tracker's boxes do: (0, 0) is the picture's corner, and (0.5, 0.5) the first pixel's centre.
 
+import { areaOf, outlineOf } from "calibrate/area.js";
 import { calibrationOf, isSet } from "calibrate/calibration.js";
-import { asPixel, moveMark, openMark, place } from "calibrate/edits.js";
+import { asPixel, moveMark, openMark, place, refuse } from "calibrate/edits.js";
 import { followPointer } from "calibrate/gestures.js";
+import { emptyField } from "calibrate/mark_table.js";
 import { clamp, minus, plus, scaled } from "calibrate/matrices.js";
 import { metres } from "calibrate/numbers.js";
-import { COLORS, colorOf, disc, drawApart, drawMark, label, residualOf, ring, stroke } from "calibrate/pen.js";
+import {
+  COLORS,
+  colorOf,
+  disc,
+  drawApart,
+  drawMark,
+  label,
+  residualOf,
+  ring,
+  stroke,
+  strokeArea,
+} from "calibrate/pen.js";
 import { pictureOf } from "calibrate/pictures.js";
 import { pointAtGround } from "calibrate/plan_view.js";
 import { projectedLines } from "calibrate/projected_lines.js";
@@ -27,6 +40,7 @@ export const redraw = oncePerPaint(draw);
 const redrawMagnifier = oncePerPaint(drawMagnifier);
 let magnified = null; // the pixel under the magnifier
 let lines = [];
+let border = []; // of the area
 let shownCamera = null;
 
 const isInside = (pixel) => String(pixel) === String(pixel.map((value, k) => clamp(value, 0, size()[k])));
@@ -46,14 +60,18 @@ export function nudge(step) {
   magnify(mark.pixel);
 }
 
+const focusOpenMark = () => emptyField(current().marks.indexOf(openMark()))?.focus();
+
 followPointer(viewport, "pixel", {
   redraw,
   click(spot, mark) {
-    const pixel = viewport.fromScreen(spot);
-    if (mark !== null && !(openMark() && !isSet(openMark().pixel))) show({ mark });
+    const [pixel, open] = [viewport.fromScreen(spot), openMark()];
+    const isHalfTyped = open && isSet(open.pixel) && open.ground.some((value) => value !== null);
+    if (mark !== null && !(open && !isSet(open.pixel))) show({ mark });
+    else if (isHalfTyped) refuse("Type the rest of this mark first, or delete it.");
     else if (isInside(pixel) && current().footage !== null) place("pixel", asPixel(pixel));
     else show({ mark: null });
-    if (!state.work.plan.size && openMark()) byId("marks").querySelector("input:placeholder-shown")?.focus();
+    if (isHalfTyped || !state.work.plan.size) focusOpenMark();
   },
   drag(mark, spot, gesture) {
     if (!calibrationOf(current()).size) return;
@@ -72,7 +90,9 @@ onChange(() => {
   if (shownCamera !== state.camera || state.mark === null) magnify(null);
   shownCamera = state.camera;
   viewport.frame([[0, 0], size()]);
-  lines = calibration.view && byId("lines").checked ? projectedLines(planDrawing().lines, calibration) : [];
+  const projected = (lines) => (calibration.view && byId("lines").checked ? projectedLines(lines, calibration) : []);
+  const area = areaOf(state.work);
+  [lines, border] = [projected(planDrawing().lines), projected(area ? [outlineOf(area)] : [])];
   redraw();
 });
 
@@ -91,9 +111,10 @@ function drawLines(context) {
   context.beginPath();
   context.rect(...viewport.toScreen([0, 0]), ...scaled(size(), viewport.scale));
   context.clip();
-  const shown = lines.map((line) => line.map((pixel) => viewport.toScreen(pixel)));
+  const onScreen = (line) => line.map((pixel) => viewport.toScreen(pixel));
+  strokeArea(context, border.map(onScreen));
   context.globalAlpha = state.work.plan.size ? 1 : GRID_OPACITY;
-  stroke(context, shown, COLORS.line, 1.5, state.work.plan.size ? 0.5 : 0);
+  stroke(context, lines.map(onScreen), COLORS.line, 1.5, state.work.plan.size ? 0.5 : 0);
   context.restore();
 }
 
@@ -121,7 +142,7 @@ function drawResiduals(context) {
   const labelOf = (mark) => [
     metres(residualOf(mark)),
     plus(viewport.toScreen(mark.pixel), [0, 19]),
-    residualOf(mark) > data.maxResidual ? COLORS.misfit : COLORS.mark,
+    residualOf(mark) > data.maxResidual ? COLORS.open : COLORS.mark,
   ];
   drawApart(context, marks.sort((a, b) => residualOf(b) - residualOf(a)).map(labelOf));
 }

@@ -36,13 +36,13 @@ addEventListener("keydown", (event) => {
   if (event.altKey || document.querySelector("dialog[open]")) return;
   const hasControl = event.ctrlKey || event.metaKey;
   const action = (hasControl ? WITH_CONTROL : PLAIN)[event.key?.toLowerCase()];
-  const isForField = isTyping(event) && action !== save && !(hasControl && event.target.matches("select"));
+  const isForField = isTyping(event) && action !== save && !(hasControl && !event.target.matches("[data-is-edited]"));
   if (isTyping(event) && event.key === "Escape") {
     delete event.target.dataset.isEdited;
     event.target.blur();
     show({});
   } else if (action && !isForField) {
     event.preventDefault();
-    action(event);
+    if (!(event.repeat && action === save)) action(event);
   }
 });

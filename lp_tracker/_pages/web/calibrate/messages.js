@@ -1,10 +1,12 @@
 // The next step, above the picture, and the camera's messages, below it.
 
-import { adviceOn, hasWarning, isUsable } from "calibrate/advice.js";
-import { calibrationOf, isSet, isWhole, LEAST_MARKS } from "calibrate/calibration.js";
+import { adviceOn, hasWarning, isUnchecked, isUsable } from "calibrate/advice.js";
+import { calibrationOf, ENOUGH_MARKS, isSet, isWhole, LEAST_MARKS } from "calibrate/calibration.js";
 import { openMark } from "calibrate/edits.js";
+import { refusals } from "calibrate/fields.js";
 import { norm } from "calibrate/matrices.js";
 import { metres } from "calibrate/numbers.js";
+import { offerOfMarks } from "calibrate/other_pages.js";
 import { current, onChange, state } from "calibrate/store.js";
 import { byId, element } from "common/dom.js";
 
@@ -23,8 +25,9 @@ function nextStep() {
   if (count < LEAST_MARKS)
     return `Click another mark in the picture, far from the others. ${LEAST_MARKS - count} more will draw the lines.`;
   if (hasWarning(camera)) return "See the warning below the picture.";
-  if (count === LEAST_MARKS)
-    return "Check that the lines lie on the floor's. Click a fifth mark to see how well they fit.";
+  if (count < ENOUGH_MARKS)
+    return `Check that the lines lie on the floor's. Click ${ENOUGH_MARKS - count} more, so that six marks check each other.`;
+  if (isUnchecked(camera)) return "One check is still open: see the note below the picture.";
   const waiting = state.work.cameras.find((other) => !isUsable(other));
   return `Drag a mark to mend it, or add more. Then ${waiting ? `go on to “${waiting.name}”` : "save rig.yaml"}.`;
 }
@@ -44,9 +47,11 @@ let shown = null;
 onChange(() => {
   byId("step").textContent = nextStep();
   byId("step").classList.toggle("waiting", Boolean(openMark()));
-  const messages = [state.notice, ...adviceOn(current()), ...summary()].filter(Boolean);
+  const refused = refusals().map(({ text, drop }) => ({ level: "error", text, actions: { "Leave it": drop } }));
+  const messages = [state.notice, ...refused, offerOfMarks(), ...adviceOn(current()), ...summary()].filter(Boolean);
   if (JSON.stringify(messages) === shown) return;
   shown = JSON.stringify(messages);
+  byId("messages").scrollTop = 0;
   const paragraph = ({ level, text, actions = {} }) =>
     element("p", { className: level }, text, ...buttons(Object.entries(actions)));
   byId("messages").replaceChildren(...messages.map(paragraph));

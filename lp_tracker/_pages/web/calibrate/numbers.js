@@ -1,5 +1,7 @@
 // Numbers in a rig file's entries and in the page's fields.
 
+import { rounded } from "calibrate/matrices.js";
+
 export const isMapping = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
 
 /** Flat, from lists or from the `data` of a ROS matrix. What is no number becomes NaN. */
@@ -27,3 +29,5 @@ export function typedNumber(text) {
 }
 
 export const metres = (value) => `${value.toFixed(2)} m`;
+export const pointText = (point) => `(${point.map((value) => rounded(value, 2)).join(", ")})`;
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,9 +1,9 @@
 // Lines, marks and labels on a canvas, in screen pixels. Each has a dark rim or plate, to show on any footage.
 
+import { suspectsOf } from "calibrate/advice.js";
 import { calibrationOf, isWhole } from "calibrate/calibration.js";
-import { clamp } from "calibrate/matrices.js";
+import { clamp, distance } from "calibrate/matrices.js";
 import { current, state } from "calibrate/store.js";
-import { data } from "common/embedded.js";
 
 export const COLORS = {
   line: "#3df5ff",
@@ -11,6 +11,7 @@ export const COLORS = {
   selected: "#5aa9ff",
   open: "#ffc247",
   misfit: "#ff7b72",
+  area: "#d9a7ff",
   rim: "#14171c",
 };
 const PLATE = "#1d222ad0";
@@ -25,6 +26,13 @@ export function stroke(context, lines, color, width, rim = 0) {
     for (const point of rest) context.lineTo(...point);
   }
   strokePath(context, color, width, rim);
+}
+
+/** The border of the rig's area. */
+export function strokeArea(context, lines) {
+  context.setLineDash([7, 5]);
+  stroke(context, lines, COLORS.area, 1.5, 0.5);
+  context.setLineDash([]);
 }
 
 function strokePath(context, color, width, rim) {
@@ -74,14 +82,21 @@ export function residualOf(mark) {
 export function colorOf(mark) {
   if (!isWhole(mark)) return COLORS.open;
   if (mark === current().marks[state.mark]) return COLORS.selected;
-  return residualOf(mark) > data.maxResidual ? COLORS.misfit : COLORS.mark;
+  return suspectsOf(current()).includes(mark) ? COLORS.misfit : COLORS.mark;
 }
+
+/** Where the number of a mark at this spot is drawn. */
+function badgeOf(canvas, [x, y]) {
+  const { radius, offset } = BADGE;
+  const isAtTheRight = x + offset + radius > canvas.clientWidth;
+  return [isAtTheRight ? x - offset : x + offset, y < offset + radius ? y + offset : y - offset];
+}
+
+export const isOnBadge = (canvas, markSpot, spot) => distance(badgeOf(canvas, markSpot), spot) <= BADGE.radius + 1;
 
 /** A ring that leaves the spot itself free, and the mark's number beside it. */
 export function drawMark(context, mark, [x, y]) {
-  const { radius, offset } = BADGE;
-  const isAtTheRight = x + offset + radius > context.canvas.clientWidth;
-  const badge = [isAtTheRight ? x - offset : x + offset, y < offset + radius ? y + offset : y - offset];
+  const [{ radius }, badge] = [BADGE, badgeOf(context.canvas, [x, y])];
   ring(context, [x, y], RING, colorOf(mark));
   disc(context, badge, radius + 1, COLORS.rim);
   disc(context, badge, radius, colorOf(mark));

@@ -1,7 +1,7 @@
 // The choice of plan, and the rig's own entries.
 
 import { COURTS } from "calibrate/courts.js";
-import { choosePlan, flipMarks, refuse, setEntry } from "calibrate/edits.js";
+import { choosePlan, flipMarks, setEntry, takeAreaOfPlan } from "calibrate/edits.js";
 import { fill, onEntry, onNumber } from "calibrate/fields.js";
 import { rounded } from "calibrate/matrices.js";
 import { numbersIn, typedNumber } from "calibrate/numbers.js";
@@ -10,8 +10,7 @@ import { planOfKind, TYPED } from "calibrate/plans.js";
 import { current, onChange, planDrawing, state } from "calibrate/store.js";
 import { byId, element } from "common/dom.js";
 
-export const RATE = { least: () => 1e-6, mayBeEmpty: true }; // as MIN_FRAME_RATE in limits.py
-const AREA_MARGIN = 3; // metres around the court, where players still run
+export const RATE = { least: () => 1e-6, most: 10_000, mayBeEmpty: true }; // as in limits.py
 const [kinds, sides] = [byId("plan-kind"), [byId("length"), byId("width")]];
 
 kinds.append(...Object.entries(COURTS).map(([value, { label }]) => element("option", { value }, label)));
@@ -20,7 +19,7 @@ kinds.addEventListener("change", () => choosePlan(planOfKind(kinds.value)));
 
 for (const [axis, field] of sides.entries()) {
   const resize = (side) => choosePlan({ ...state.work.plan, size: state.work.plan.size.with(axis, side) });
-  onNumber(field, resize, { least: () => COURTS[state.work.plan.kind].least[axis] });
+  onNumber(field, resize, { least: () => COURTS[state.work.plan.kind].least[axis], next: () => sides[axis + 1] });
 }
 
 byId("turn-marks").addEventListener("click", () => flipMarks(0, 1));
@@ -33,14 +32,14 @@ onNumber(byId("rig-rate"), (rate) => setEntry(state.work.entries, "frame_rate", 
 
 onEntry(byId("area"), (text) => {
   const area = text.match(/[^\s,;[\]]+/g)?.map(typedNumber) ?? null;
-  if (!area || (area.length === 4 && area[0] < area[2] && area[1] < area[3]))
-    setEntry(state.work.entries, "area", area);
-  else refuse("The area is four numbers in metres: the least x and y, then the greatest.");
+  const isSound = !area || (area.length === 4 && area[0] < area[2] && area[1] < area[3]);
+  if (!isSound) return "It is four numbers in metres: the least x and y, then the greatest.";
+  return setEntry(state.work.entries, "area", area);
 });
 
 byId("area-of-plan").addEventListener("click", () => {
-  const far = state.work.plan.size.map((side) => rounded(side + AREA_MARGIN, 2));
-  setEntry(state.work.entries, "area", [-AREA_MARGIN, -AREA_MARGIN, ...far]);
+  state.refusals.delete(byId("area").ariaLabel);
+  takeAreaOfPlan();
 });
 
 onChange(() => {

@@ -62,9 +62,12 @@ function grid(points) {
   };
 }
 
+export const isDotOf = (plan, point) =>
+  plan.kind !== TYPED && drawingOf(plan).marks.some((mark) => isSamePoint(mark, point));
+
 /** For a file that names no plan: the court that has all these points as marks, or else typed coordinates. */
 export function guessedPlan(points) {
-  const fits = (plan) => points.every((point) => drawingOf(plan).marks.some((mark) => isSamePoint(mark, point)));
+  const fits = (plan) => points.every((point) => isDotOf(plan, point));
   return (points.length && Object.keys(COURTS).map(planOfKind).find(fits)) || planOfKind(TYPED);
 }
 

@@ -8,4 +8,5 @@ export const LENS_KEYS = [
   ...["binning", "roi", "rectified", "projection_matrix", "rectification_matrix"],
 ];
 export const CAMERA_KEYS = ["image_size", ...CLOCK_KEYS, ...LENS_KEYS, ...FORMS];
+export const TYPED_COMMENT = "# Typed in lp-tracker calibrate";
 export const PLAN_COMMENT = "# Plan in lp-tracker calibrate:";

@@ -2,12 +2,14 @@
 //   plan:     see plans.js
 //   entries:  the rig's own keys, such as frame_rate
 //   cameras:  each with a `name`, `marks`, the rest of its `entry`, and the index of its `footage` or null
+//   accepted: if any, the warnings that the user has said are as meant
+// A mark that `isTyped` has the user's own x and y, and not those of a dot of the plan.
 // The rig and each camera have `comments` by key, where "" is the whole; a mark has a list of them.
 
 import { isSameName, nameFault } from "calibrate/names.js";
 import { finiteNumbers, inOrder, isMapping } from "calibrate/numbers.js";
-import { guessedPlan, planOfKind, planOfText } from "calibrate/plans.js";
-import { CAMERA_KEYS, PLAN_COMMENT, RIG_KEYS } from "calibrate/rig_keys.js";
+import { guessedPlan, isDotOf, planOfKind, planOfText } from "calibrate/plans.js";
+import { CAMERA_KEYS, PLAN_COMMENT, RIG_KEYS, TYPED_COMMENT } from "calibrate/rig_keys.js";
 import { commentsOf } from "calibrate/yaml_comments.js";
 import { readYaml, Unreadable } from "calibrate/yaml_reader.js";
 import { data } from "common/embedded.js";
@@ -16,9 +18,9 @@ import { data } from "common/embedded.js";
 export function firstWork() {
   const names = data.footage.map(({ name }) => name);
   if (data.rig) return workOf(data.rig, names);
-  const rates = data.footage.map(({ frameRate }) => frameRate).filter(Boolean);
-  const entries = rates.length ? { frame_rate: Math.max(...rates) } : {};
-  const cameras = names.map((name, footage) => newCamera(name, footage, entries));
+  const rates = data.footage.map(({ frameRate }) => frameRate);
+  const entries = rates.every(Boolean) ? { frame_rate: Math.max(...rates) } : {}; // a camera with none would take it
+  const cameras = names.map(newCamera);
   return { plan: planOfKind("soccer"), entries, cameras, comments: {} };
 }
 
@@ -58,7 +60,7 @@ function workOf(rig, names) {
     const called = (name) => cameras.find((camera) => camera.footage === null && isSameName(camera.name, name));
     const camera = called(name) ?? called(data.footage[footage].name);
     if (camera) camera.footage = footage;
-    else if (!cameras.some((other) => isSameName(other.name, name))) cameras.push(newCamera(name, footage, entries));
+    else if (!cameras.some((other) => isSameName(other.name, name))) cameras.push(newCamera(name, footage));
   }
   const work = { plan: null, entries, cameras, comments: {} };
   for (const comment of commentsOf(rig.text)) {
@@ -66,15 +68,15 @@ function workOf(rig, names) {
     else commentsAt(work, comment.path).push(comment.text);
   }
   work.plan ??= guessedPlan(cameras.flatMap(({ marks }) => marks.map(({ ground }) => ground)));
+  for (const mark of cameras.flatMap(({ marks }) => marks)) {
+    mark.isTyped = mark.comments.includes(TYPED_COMMENT) || !isDotOf(work.plan, mark.ground);
+    mark.comments = mark.comments.filter((comment) => comment !== TYPED_COMMENT);
+  }
   return structuredClone(work);
 }
 
-/** A rate in its entry would overrule the times of a video whose rate varies. */
-function newCamera(name, footage, rigEntries) {
-  const { size, frameRate, hasOwnTimes } = data.footage[footage];
-  const entry = { image_size: size };
-  if (frameRate && !hasOwnTimes && frameRate !== Number(rigEntries.frame_rate)) entry.frame_rate = frameRate;
-  return { name, entry, marks: [], footage, comments: {} };
+function newCamera(name, footage) {
+  return { name, entry: { image_size: data.footage[footage].size }, marks: [], footage, comments: {} };
 }
 
 /** Points that are not sound stay in the entry as they are. */
@@ -84,6 +86,9 @@ function openedCamera(name, entry) {
   const areSound = !marks.includes(null);
   return { name, entry: areSound ? rest : entry, marks: areSound ? marks : [], footage: null, comments: {} };
 }
+
+/** Whether a mark was read from a rig file, and not made in the page. */
+export const isFromFile = (mark) => "others" in mark;
 
 function markOf(pair) {
   const numbers = finiteNumbers(inOrder(pair, ["pixel", "ground"]), 4);

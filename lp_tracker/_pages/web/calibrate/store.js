@@ -1,21 +1,20 @@
-// The work with its history, and what is selected. The browser keeps the work across reloads.
+// The work with its history, and what is selected. The browser keeps the work across reloads, and for all tabs.
 
+import { areaOf, outlineOf } from "calibrate/area.js";
 import { calibrationOf, isSet } from "calibrate/calibration.js";
-import { finiteNumbers } from "calibrate/numbers.js";
+import { followOtherTabs, keepRecord, marksIn, ownRecord } from "calibrate/memory.js";
 import { drawingOf } from "calibrate/plans.js";
 import { firstWork } from "calibrate/rig_reading.js";
-import { data } from "common/embedded.js";
-import { keep, recall } from "common/storage.js";
 
-const KEY = `calibrate:${data.key}`;
 const [listeners, past, future] = [[], [], []];
 let lastGesture = null;
 
 export const state = {
-  work: recall(KEY) ?? firstWork(),
+  ...ownRecord(),
   camera: 0,
   mark: null,
   notice: null, // a message on the last action
+  refusals: new Map(), // why a typed value was not taken, by what it was for
   isSafe: true, // whether the work is in the browser's store or in a file
 };
 
@@ -41,10 +40,28 @@ export function change(edit, gesture = null) {
   if (JSON.stringify(state.work) !== before.work) {
     if (gesture === null || gesture !== lastGesture) past.push(before);
     [lastGesture, future.length] = [gesture, 0];
-    state.isSafe = keep(KEY, state.work);
+    state.isSafe = keepRecord(state);
   }
   show({});
 }
+
+/** Change what the browser keeps beside the work. */
+export function remember(changes) {
+  show({ ...changes, isSafe: keepRecord({ ...state, ...changes }) });
+}
+
+/** How many of these cameras' marks are in no file. */
+export function unsavedMarks(cameras) {
+  const inFiles = new Set([...state.saved, ...marksIn(firstWork().cameras)]);
+  return marksIn(cameras).filter((mark) => !inFiles.has(mark)).length;
+}
+
+followOtherTabs((record) => {
+  if (JSON.stringify(record.work) === JSON.stringify(state.work)) return show(record);
+  past.push(snapshot());
+  [lastGesture, future.length] = [null, 0];
+  show({ ...record, mark: null, notice: { level: "note", text: "This page follows your work in another tab." } });
+});
 
 export const undo = () => travel(past, future);
 export const redo = () => travel(future, past);
@@ -59,16 +76,15 @@ function travel(from, to) {
   const { work, camera, mark } = from.pop();
   to.push({ ...snapshot(), camera });
   [state.work, lastGesture] = [JSON.parse(work), null];
-  show({ camera, mark, notice: null, isSafe: keep(KEY, state.work) });
+  show({ camera, mark, notice: null, isSafe: keepRecord(state) });
 }
 
 export const groundPoints = () => state.work.cameras.flatMap(({ marks }) => marks.map((m) => m.ground).filter(isSet));
 
 /** A grid covers the marks and the area, or else what the cameras look at. */
 export function planDrawing() {
-  const area = finiteNumbers(state.work.entries.area, 4);
-  const corners = area ? [area[0], area[2]].flatMap((x) => [area[1], area[3]].map((y) => [x, y])) : [];
-  const points = [...groundPoints(), ...corners];
+  const area = areaOf(state.work);
+  const points = [...groundPoints(), ...(area ? outlineOf(area) : [])];
   const lookedAt = ({ view, size }) => view?.groundAt([size[0] / 2, size[1] * 0.75]);
   const seen = state.work.cameras.map(calibrationOf).map(lookedAt).filter(Boolean);
   return drawingOf(state.work.plan, points.length ? points : seen);

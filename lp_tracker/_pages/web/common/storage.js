@@ -18,3 +18,13 @@ export function keep(key, value) {
     return false;
   }
 }
+
+/** The keys in use that start so. */
+export function keptKeys(start) {
+  try {
+    const own = Object.keys(localStorage).filter((key) => key.startsWith(`lp-tracker:${start}`));
+    return own.map((key) => key.slice("lp-tracker:".length));
+  } catch {
+    return [];
+  }
+}
