@@ -9,6 +9,7 @@ from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, 
 from lp_tracker._base.errors import InputError
 from lp_tracker._data.readings import Cue, Readings, as_category, has_reading
 from lp_tracker._data.shapes import usable_rows
+from lp_tracker._data.spelling import plain_text
 from lp_tracker._data.tensors import untensored
 from lp_tracker._settings.config import Config
 
@@ -18,7 +19,7 @@ NO_TARGET = "-"
 def as_pin(value: Any) -> str | None:
     """Spelled as a category is, except that "-" is kept."""
     text = value.decode(errors="replace") if isinstance(value, bytes) else value
-    return NO_TARGET if isinstance(text, str) and text.strip() == NO_TARGET else as_category(text)
+    return NO_TARGET if isinstance(text, str) and plain_text(text) == NO_TARGET else as_category(text)
 
 
 def as_pins(values: ArrayLike, count: int) -> TextArray | None:

@@ -11,6 +11,7 @@ import numpy as np
 from lp_tracker._base.arrays import ArrayLike, BoolArray, FloatArray, IntArray, TextArray
 from lp_tracker._base.errors import InputError
 from lp_tracker._base.limits import MAX_CUE_WIDTH, MAX_CUES, MAX_READING_CHARACTERS
+from lp_tracker._data.spelling import plain_text
 from lp_tracker._data.tensors import all_untensored, is_tensor, untensored
 
 COLOR_CUE = "color"
@@ -108,7 +109,7 @@ def _is_missing(value: Any) -> bool:
 
 @functools.lru_cache(maxsize=4096)
 def _spelling(text: str) -> str | None:
-    text = text.strip()
+    text = plain_text(text)
     if len(text) > MAX_READING_CHARACTERS:
         raise InputError(f"a category has {len(text)} characters; the limit is {MAX_READING_CHARACTERS}")
     whole = _WHOLE_WITH_DECIMALS.fullmatch(text)

@@ -26,6 +26,31 @@ def test_names_are_spelled_as_categories_but_the_dash_is_kept():
     assert as_pins(np.array([np.nan, 3]), 2).tolist() == [None, "3"]
 
 
+@pytest.mark.parametrize(
+    ("name", "look_alikes"),
+    [
+        ("Ann Lee", ["Ann\xa0Lee", "Ann\u202fLee", "Ann  Lee", "Ann\tLee", "\u202aAnn Lee\u202c", "Ann \u200bLee"]),
+        ("José", ["Jose\u0301", "Jo\xadsé", "José\u200d", "\ufeffJosé"]),
+        ("Sofia O'Neil-Li", ["Soﬁa O’Neil\u2011Li"]),
+        ("7", ["７", "7.0\u200e"]),
+        ("-", ["\u200e-", "\u2011"]),
+    ],
+)
+def test_names_that_look_alike_are_one(name, look_alikes):
+    assert set(as_pins([name, *look_alikes], 1 + len(look_alikes))) == {name}
+
+
+def test_names_that_look_different_stay_as_they_are():
+    names = ["Jose", "José", "josé", "x2", "x²", "علی\u200cرضا", "علیرضا", "👩\u200d🚀"]
+    assert as_pins(names, len(names)).tolist() == names
+
+
+def test_look_alikes_are_one_identity_and_one_entry_of_the_roster():
+    far_apart = lp.Detections([0, 0.1, 60, 60.1], BOXES[:1] * 4, pins=["Ann Lee", None, "Ann\xa0Lee", None])
+    result = lp.track(far_apart, lp.Config(roster=["Bo", "Ann\u202fLee"]))
+    assert result.ids[0] == result.ids[2] == 2
+
+
 @pytest.mark.parametrize("pins", [None, [None] * 4, ["", np.nan, " ", None]])
 def test_no_pinned_row_is_no_pins(pins):
     assert lp.Detections(TIMES, BOXES, pins=pins).pins is None
