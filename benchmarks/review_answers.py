@@ -84,10 +84,10 @@ def wrong_rows_by_round(browser: Browser, clip: Clip, ways: Counter) -> list[int
     wrong, detections = [(~clip.right(clip.track()) & clip.counted).sum()], clip.detections[:]
     with tempfile.TemporaryDirectory() as folder:
         file, pins = Path(folder, "review.html"), Path(folder, "pins.csv")
-        pins.touch()
         for _ in range(ROUNDS):
+            earlier = ["--pins", str(pins)] if pins.exists() else []
             with contextlib.redirect_stdout(None):
-                assert lp_tracker(["review", str(clip.folder), "--pins", str(pins), "-o", str(file)]) == 0
+                assert lp_tracker(["review", str(clip.folder), *earlier, "-o", str(file)]) == 0
             with open_page(browser, file) as page:
                 ways.update(answer(page, clip) for _ in range(ANSWERS_A_ROUND))
                 with page.expect_download() as saved:

@@ -34,19 +34,35 @@ class Pin(NamedTuple):
     x: float
     y: float
     name: str
+    notes: tuple[str, ...] = ()  # its values in the further columns
 
 
-def read_pin_table(path: Path) -> list[Pin]:
-    """The file's pins in their order. An empty file has none."""
-    filled = _filled_lines(path)
-    layout = _find_header(path, filled)
+class PinTable(NamedTuple):
+    """All that a file says. Comments are whole lines, and a title counts as one."""
+
+    pins: list[Pin]
+    further_columns: list[str]
+    heading: list[str]  # the comments above the header
+    comments: dict[int, str]  # those below it, by line
+
+
+def read_pin_table(path: Path, quiet: bool = False) -> PinTable:
+    """The pins are in their order. An empty file has none."""
+    filled = list(_filled_lines(path, quiet))
+    layout = _find_header(path, iter(filled))
+    above = [line for number, line in filled if layout is None or number < layout.first_line - 1]
+    heading = [line if is_comment(line) else f"# {line}" for line in above]
     if layout is None:
-        return []
-    rows = {}
-    for number, line in filled:
+        return PinTable([], [], heading, {})
+    further = [position for position in range(layout.width) if position not in layout.columns.values()]
+    rows, notes, comments = {}, {}, {}
+    for number, line in filled[len(above) + 1 :]:
         with blamed_on(path, number):
-            if row := _parse(line, layout):
-                rows[number] = row
+            if values := _values_of(line, layout):
+                rows[number] = _by_role(values, line, layout)
+                notes[number] = tuple(values[position] for position in further)
+            elif line != layout.header and is_comment(line):
+                comments[number] = line
     lines, reader = list(rows), NumberReader(path)
     frames, xs, ys = (reader.convert(role, [row[role] for row in rows.values()], lines) for role in _NUMBERS)
     reader.check_marks(layout.separator)
@@ -55,12 +71,13 @@ def read_pin_table(path: Path) -> list[Pin]:
     for (number, row), frame, x, y in zip(rows.items(), numbers, xs.tolist(), ys.tolist(), strict=True):
         if not (abs(x) < MAX_COORDINATE and abs(y) < MAX_COORDINATE):
             raise error_at(path, number, f"x and y must be numbers below {MAX_COORDINATE:g}, not {x:g} and {y:g}")
-        pins.append(Pin(path, number, row.get("camera") or None, frame, x, y, row["name"]))
-    return pins
+        pins.append(Pin(path, number, row.get("camera") or None, frame, x, y, row["name"], notes[number]))
+    header = _header_names(filled[len(above)][1], layout.separator)
+    return PinTable(pins, [from_spreadsheet_text(header[position]) for position in further], heading, comments)
 
 
-def _filled_lines(path: Path) -> Iterator[tuple[int, str]]:
-    for first, block in line_blocks(path):
+def _filled_lines(path: Path, quiet: bool) -> Iterator[tuple[int, str]]:
+    for first, block in line_blocks(path, quiet=quiet):
         yield from ((number, line) for number, line in enumerate(block, first) if line.strip(' \t,;|"'))
 
 
@@ -88,12 +105,11 @@ def _find_header(path: Path, filled: Iterator[tuple[int, str]]) -> Layout | None
 
 def _as_header(line: str, number: int) -> Layout:
     """The line, split in the way that names most columns."""
-    commented = is_comment(line) and not line.lstrip().startswith(("#,", "#;", "#\t"))
-    text, layouts = line.lstrip("# \t") if commented else line, []
+    layouts = []
     for separator in SEPARATORS:
-        names = split_row(text, separator)
+        names = _header_names(line, separator)
         columns = named_columns(names, _COLUMN_NAMES)
-        if commented and len(columns) < len(names):  # prose about the columns
+        if _is_commented_out(line) and len(columns) < len(names):  # prose about the columns
             columns = {}
         if set(_REQUIRED) <= columns.keys():
             for role, position in columns.items():
@@ -102,6 +118,15 @@ def _as_header(line: str, number: int) -> Layout:
                     raise InputError(f"two columns are named {role}")
         layouts.append(Layout(columns, _NUMBERS[1:], number + 1, separator, len(names), line))
     return max(layouts, key=lambda layout: len(layout.columns))
+
+
+def _is_commented_out(header: str) -> bool:
+    """As opposed to one whose first column is named #."""
+    return is_comment(header) and not header.lstrip().startswith(("#,", "#;", "#\t"))
+
+
+def _header_names(header: str, separator: str | None) -> list[str]:
+    return split_row(header.lstrip("# \t") if _is_commented_out(header) else header, separator)
 
 
 def _check_is_title(path: Path, above: list[tuple[int, str, Layout]], layout: Layout) -> None:
@@ -115,8 +140,8 @@ def _has_numbers(values: list[str], layout: Layout) -> bool:
     return all(layout.columns[role] < len(values) and is_number(values[layout.columns[role]]) for role in _NUMBERS)
 
 
-def _parse(line: str, layout: Layout) -> dict[str, str] | None:
-    """A line's text by column, or None for a comment or a repeated header."""
+def _values_of(line: str, layout: Layout) -> list[str] | None:
+    """A line's text in each column, or None for a comment or a repeated header."""
     values = split_row(line, layout.separator)
     if len(values) == 1 and layout.separator == "\t":  # a line typed by hand, with spaces
         values = split_row(line, None)
@@ -125,8 +150,11 @@ def _parse(line: str, layout: Layout) -> dict[str, str] | None:
         return None
     if len(values) > layout.width:
         raise InputError(f"has {len(values)} values under a header of {layout.width}; quote a name with a separator")
-    row = {role: values[position] if position < len(values) else "" for role, position in layout.columns.items()}
-    row = {role: from_spreadsheet_text(text) for role, text in row.items()}
+    return [from_spreadsheet_text(text) for text in values] + [""] * (layout.width - len(values))
+
+
+def _by_role(values: list[str], line: str, layout: Layout) -> dict[str, str]:
+    row = {role: values[position] for role, position in layout.columns.items()}
     row["name"] = as_pin(row["name"]) or ""
     for role in _REQUIRED:
         if not row[role]:

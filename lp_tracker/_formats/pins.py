@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from lp_tracker._base.arrays import FloatArray, IntArray, TextArray
-from lp_tracker._base.errors import InputError
+from lp_tracker._base.errors import InputError, log
 from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.pins import NO_TARGET, first_refused_name
 from lp_tracker._data.shapes import shape_of, usable_rows
-from lp_tracker._formats.pin_table import Pin, read_pin_table
+from lp_tracker._formats.pin_table import Pin, PinTable, read_pin_table
 from lp_tracker._formats.text import one_line, shown
 from lp_tracker._settings.config import Config
 
@@ -25,6 +25,16 @@ def pin_files(source: Path, detections: Detections) -> dict[Path, str | None]:
     return {path: camera for path, camera in files.items() if os.path.lexists(path)}
 
 
+def pin_tables(source: Path, detections: Detections, instead: Path | None, quiet: bool = False) -> list[PinTable]:
+    """The input's own files, or else the file `instead`. In a rig, each pin has its camera."""
+    files: dict[Path, str | None] = pin_files(source, detections) if instead is None else {instead: None}
+    tables = []
+    for path, camera in files.items():
+        table = read_pin_table(path, quiet)
+        tables.append(table._replace(pins=[_with_camera(pin, camera, detections) for pin in table.pins]))
+    return tables
+
+
 def read_pins(source: Path, detections: Detections, config: Config, instead: Path | None = None) -> TextArray | None:
     """A name or None for each of the detections of `source`, from its own files or else from the file `instead`."""
     return names_by_row(place_pins(source, detections, config, instead), len(detections))
@@ -32,13 +42,16 @@ def read_pins(source: Path, detections: Detections, config: Config, instead: Pat
 
 def place_pins(source: Path, detections: Detections, config: Config, instead: Path | None = None) -> dict[int, Pin]:
     """Each pinned row's first pin."""
-    files: dict[Path, str | None] = pin_files(source, detections) if instead is None else {instead: None}
-    pins = [_with_camera(pin, camera, detections) for path, camera in files.items() for pin in read_pin_table(path)]
+    pins = [pin for table in pin_tables(source, detections, instead) for pin in table.pins]
     if not pins:
+        if instead is not None:
+            unread = [str(path) for path in pin_files(source, detections) if path.resolve() != instead.resolve()]
+            hidden = f", and it takes the place of {', '.join(unread)}" if unread else ""
+            log.warning("%s: has no pins, so nothing is pinned%s", instead, hidden)
         return {}
     if refusal := first_refused_name([pin.name for pin in pins], config):
         raise _error_about([pins[refusal[0]]], refusal[1])
-    rows = _rows_of(pins, detections)
+    rows = rows_of_pins(pins, detections)
     _check_agreement(pins, rows)
     placed: dict[int, Pin] = {}
     for row, pin in zip(rows, pins, strict=True):
@@ -66,7 +79,7 @@ def _with_camera(pin: Pin, folder_camera: str | None, detections: Detections) ->
     return pin._replace(camera=camera)
 
 
-def _rows_of(pins: Sequence[Pin], detections: Detections) -> list[int]:
+def rows_of_pins(pins: Sequence[Pin], detections: Detections) -> list[int]:
     assert detections.frames is not None
     coordinates = coordinates_of(detections)
     usable = np.flatnonzero(usable_rows(coordinates, detections.scores))

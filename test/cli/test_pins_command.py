@@ -114,3 +114,12 @@ def test_a_damaged_identities_file_costs_a_picture_only_its_names(tags):
     write(Path("out/match.identities.csv"), "id,class,name\nthree,,Ann\n")
     done = run("show", "match", "out/match.txt", "-o", "match.png")
     assert (done.status, tags) == (0, {"3"}) and "line 2" in done.messages[0]
+
+
+@pytest.mark.parametrize("content", ["", "frame,x,y,name\n", "# none yet\n\n"])
+def test_a_given_file_with_no_pins_is_named_in_a_warning(heard, content):
+    write(Path("none.csv"), content)
+    done = run("track", "match", "-o", "out", "--pins", "none.csv")
+    (warning,) = done.messages
+    assert done.status == 0 and heard == [None]
+    assert "none.csv: has no pins" in warning and f"takes the place of {Path('match/pins.csv')}" in warning

@@ -56,6 +56,10 @@ def test_names_stay_text(pins_of, cell, name):
     assert pins_of(f"{HEADER}1,120,100,{cell}\n")[0] == pins_of(f"name,frame,x,y\n{cell},1,120,100\n")[0] == name
 
 
+def test_names_that_look_alike_are_one(pins_of):
+    assert pins_of(f"{HEADER}1,120,100,Zoë Lee\n2,120,100,Zoe\u0308\xa0Lee\n") == ["Zoë Lee", None] * 2
+
+
 @pytest.mark.parametrize("content", ["", HEADER, "# none yet\n"])
 def test_a_file_with_no_pins_suits_any_settings(pins_of, content):
     assert pins_of(content, preset="paper") is None
