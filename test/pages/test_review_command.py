@@ -13,7 +13,7 @@ from video_scenes import write_video
 
 import lp_tracker as lp
 from lp_tracker._cli import review, track
-from lp_tracker._pages.review import album, places, portraits
+from lp_tracker._pages.review import album, page, places, portraits
 
 
 @pytest.fixture(autouse=True)
@@ -99,6 +99,27 @@ def test_even_noise_keeps_to_a_pictures_limit():
     pictures = data_of()["views"][0]["pictures"]
     for kind, cut in {"stills": album.STILL, "closeUps": album.CLOSE_UP, "samples": album.SAMPLE}.items():
         assert 0 < max(end - start for _, start, end, *_ in pictures[kind]) <= cut.most_bytes
+
+
+def stills_of_noise(monkeypatch, budget):
+    """Of 60 frames that take some 25,000 bytes each at full size."""
+    monkeypatch.setattr(page, "MOST_PICTURE_BYTES", budget)
+    noise = np.random.default_rng(0).integers(0, 256, (180, 240, 3), np.uint8)
+    write_video(write_scene(Path("walk"), along(lanes(1, 60) + 1)) / "video.avi", [noise] * 60, codec="mjpeg")
+    assert run("review", "walk", "-o", "page.html").status == 0
+    stills = np.array(data_of()["views"][0]["pictures"]["stills"])
+    assert stills[-1, 2] < budget + album.STILL.most_bytes
+    return stills[:, 0].tolist()
+
+
+def test_frames_shrink_before_any_is_left_out(monkeypatch):
+    assert stills_of_noise(monkeypatch, 600_000) == list(range(60))
+
+
+def test_where_not_all_frames_fit_those_around_a_likely_swap_do(monkeypatch):
+    monkeypatch.setattr(lp.Result, "confidences", np.where(np.arange(60) < 40, 0.95, 0.6))
+    moments = stills_of_noise(monkeypatch, 300_000)
+    assert set(range(34, 47)) < set(moments) and len(moments) < 30 and moments[0] == 0
 
 
 @pytest.mark.parametrize("seed", range(5))
