@@ -69,7 +69,8 @@ def _review(job: Job, video: Path | None, commands: tuple[str, str], output: Pat
     from lp_tracker._pages.review.page import Review, review_page
 
     detections, pins, result, report = track_input(job, show_progress=True, is_drawn=True)
-    review = Review(job.name, Origin(job.path, video, job.topic), job.config, detections, pins, result, commands)
+    origin = Origin(job.path, video, job.topic)
+    review = Review(job.name, origin, job.config, detections, pins, result, commands, job.pins_file)
     with progress_bar(f"drawing {output.name}") as progress:
         return Outcome({output.name: review_page(review, progress)}, report)
 

@@ -59,3 +59,11 @@ def row_at(detections, place):
     if place["camera"] is not None:
         is_there &= detections.cameras == place["camera"]
     return int(np.where(is_there, np.hypot(*(centres - (place["x"], place["y"])).T), np.inf).argmin())
+
+
+def mend_by_the_pictures(user):
+    """Answer every question of a filmed scene with the cards whose portraits have the subject's colour."""
+    while user.page.is_visible("#question"):
+        portraits = user.page.locator(".card .crop:first-child").all()
+        subject, *shown = map(person_of, user.colours("#close-up", *portraits))
+        user.choose([card for card, person in enumerate(shown, 1) if person == subject])

@@ -14,6 +14,16 @@ MODULES = """const [{focus}, {cardsFor}, {Lens, usualBounds}, {views}] =
     await Promise.all(["focus", "targets", "lens", "recording"].map((name) => import(`review/${name}.js`)));
 const place = ({view, row}) => ({camera: view.camera, frame: view.frames[view.moments[row]], ...view.placeOf(row)});"""
 
+# The controls and legends that reach beyond the window, or that something else covers.
+CUT_OFF = """() => Array
+    .from(document.querySelectorAll(":is(header, .bar) :is(button, input, select), footer > span, #legend span"))
+    .filter((each) => {
+        const {left, right, top, width, height} = each.getBoundingClientRect();
+        const isOnTop = (x) => each.contains(document.elementFromPoint(x, top + height / 2));
+        return width && height && !(isOnTop(left + 1) && isOnTop(right - 1));
+    })
+    .map((each) => each.id || each.textContent)"""
+
 
 def make_page(source, *options, name="review.html"):
     """In the current folder."""
@@ -56,6 +66,32 @@ class Reviewer:
         self.page.keyboard.insert_text(name)
         self.press("Enter")
 
+    def name_lane(self, number, name):
+        self.head(number).hover()
+        self.head(number).get_by_text("Name…").click()
+        self.page.fill("#new-name", name)
+        self.press("Enter")
+
+    def click_lane(self, number, share):
+        self.painted()
+        self.page.mouse.click(*self.on_lane(number, share))
+
+    def decide(self, choice):
+        self.page.locator("#doubt").get_by_role("button", name=choice).click()
+
+    def reload(self):
+        self.page.reload()
+        self.page.wait_for_selector("body[data-ready]")
+
+    def cut_off(self, width):
+        self.page.set_viewport_size({"width": width, "height": 680})
+        self.painted()
+        return self.page.evaluate(CUT_OFF)
+
+    def names(self):
+        """Of the saved pins."""
+        return [pin["name"] for pin in self.save()]
+
     def colours(self, *spots):
         """The RGB that the screen shows at each element's middle, or at a point."""
         self.page.wait_for_timeout(100)  # for the pictures to be decoded
@@ -92,7 +128,7 @@ class Reviewer:
         Path(name).write_bytes(content)
         self.page.click("#saved [type=submit]")
         with open("pins.csv", encoding="utf-8", newline="") as file:
-            return list(csv.DictReader(file))
+            return list(csv.DictReader(line for line in file if not line.startswith("#")))
 
     def run_command(self, which, *more):
         program, *arguments = shlex.split(self.text(f"#{which}-command"))

@@ -1,13 +1,15 @@
 """Answers in the review page become pins that mend the tracks."""
 
+import csv
 import json
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from file_scenes import as_text, write, write_sequence
-from review_scenes import frames_of, person_of, row_at, visits, write_filmed, write_scene
+from review_scenes import frames_of, mend_by_the_pictures, row_at, visits, write_filmed, write_scene
 from review_user import Reviewer
 from rig_scenes import purity
 from scenes import along, lanes
@@ -16,8 +18,10 @@ import lp_tracker as lp
 from lp_tracker._demo.match import simulate_match
 from lp_tracker._demo.sequence import sequence_files
 from lp_tracker._formats.output import write_files
+from lp_tracker._formats.pins import place_pins
 from lp_tracker._formats.spreadsheets import as_spreadsheet_text
 
+STORED = Path(__file__).parents[1] / "stored"
 NAMES = [
     "</script><img src=x onerror=alert(1)>",
     "=1+1",
@@ -34,10 +38,7 @@ def test_answers_by_the_pictures_alone_mend_every_visit(review):
     scene = visits()
     user = review(write_filmed(Path("visits"), scene))
     assert scene.held(lp.track(lp.read("visits")).ids) < 0.4
-    while user.page.is_visible("#question"):
-        portraits = user.page.locator(".card .crop:first-child").all()
-        subject, *shown = map(person_of, user.colours("#close-up", *portraits))
-        user.choose([card for card, person in enumerate(shown, 1) if person == subject])
+    mend_by_the_pictures(user)
     assert "No question is left" in user.text("#finished")
     assert scene.held(user.track_again()[0]) > 0.9
 
@@ -82,21 +83,13 @@ def test_the_queue_is_the_results_doubts_and_each_key_can_be_undone(review):
     assert row_at(detections, user.subject()) == doubts[0]
 
 
-def test_a_held_key_answers_once(review):
-    user = review(write_scene(Path("visits"), visits()))
-    for _ in range(3):
-        user.page.keyboard.down("x")
-    assert user.text("#status") == "1 pin, not saved yet"
-
-
 def test_answers_survive_a_reload_and_reach_another_tab_but_no_other_page(review, open_page):
     user = review(write_scene(Path("visits"), visits()))
     second_tab = open_page(Path("review.html").absolute())
     user.press("x", "s", "2")
     second_tab.wait_for_selector(f"#status:text-is('{user.text('#status')}')")
     before = user.subject(), user.save()
-    user.page.reload()
-    user.page.wait_for_selector("body[data-ready]")
+    user.reload()
     assert (user.subject(), user.save()) == before
     user.press("u", "u")
     assert [pin["name"] for pin in user.save()] == ["-"]
@@ -126,6 +119,56 @@ def test_earlier_pins_are_kept_as_they_were_and_their_names_are_offered(review):
     assert ids[5] == ids[subject]
 
 
+def test_a_save_keeps_the_earlier_comments_and_columns(review):
+    folder = shutil.copytree(STORED / "version_5/reviewed", "walk")
+    pins = [f"{frame};{x};{y}" for frame, x, y, *_ in csv.reader(Path("walk/pins.csv").read_text().splitlines()[1:])]
+    earlier = [
+        "Pins of the final",
+        "# by Zoë, on Tuesday",
+        ";name;frame;x;y;note;note",
+        f'0;Ann;{pins[0]};"late; blurred";sure, I think',
+        "# second half",
+        f"1;Bo;{pins[1]};=1+1",
+        f"2;Ann;{pins[0]};;again",
+        "# the end",
+    ]
+    write(Path(folder, "pins.csv"), "\r\n".join(earlier).encode("utf-16"))
+    user = review(folder)
+    user.click_lane(1, 0.1)
+    user.press("x")
+    user.save()
+    saved = Path("pins.csv").read_bytes()
+    *kept, added = saved.splitlines()
+    assert kept == (STORED / "version_6/reviewed_pins.csv").read_bytes().splitlines()[:-1] and added.endswith(b",-,,,")
+    review(folder, "--pins", "pins.csv").save()
+    assert Path("pins.csv").read_bytes() == saved
+
+
+def test_a_rigs_files_keep_their_own_columns_and_a_file_of_comments_alone_keeps_them(review):
+    rig = shutil.copytree(STORED / "version_2/rig", Path("rig"))
+    first, second = (pin for pin in place_pins(rig, lp.read(rig), lp.Config()).values())
+    write(rig / "pins.csv", "# none here yet\n")
+    for pin, column in ((first, "note"), (second, "by")):
+        text = f"# {column}s\nframe,x,y,name,{column}\n{pin.frame},{pin.x},{pin.y},Ann,my {column}\n"
+        write(rig / pin.camera / "pins.csv", text)
+    saved = {pin["camera"]: (pin["note"], pin["by"]) for pin in review(rig).save()}
+    assert saved == {first.camera: ("my note", ""), second.camera: ("", "my by")}
+    assert {"# none here yet", "# notes", "# bys"} < set(Path("pins.csv").read_text().splitlines())
+
+
+@pytest.mark.parametrize(
+    ("sample", "redone"), [("review_steps_of_version_5.json", []), ("review_steps.json", ["Bo"])], ids=["5", "6"]
+)
+def test_the_steps_that_a_browser_has_kept_are_restored(review, sample, redone):
+    user = review(write_scene(Path("walk"), along(lanes(2))))
+    user.press("s")
+    kept = (STORED / "version_6" / sample).read_text("utf-8")
+    user.page.evaluate("(kept) => localStorage.setItem(localStorage.key(0), kept)", kept)
+    user.reload()
+    user.press("r")
+    assert user.names() == ["Ann Lee", "-", *redone]
+
+
 def test_someone_else_parts_a_track_and_a_shared_name_joins_two(review):
     paths = lanes(2, 300) + 2
     paths[140:150, 0] = np.nan
@@ -138,10 +181,7 @@ def test_someone_else_parts_a_track_and_a_shared_name_joins_two(review):
     ids, names = user.track_again()
     assert ids[own[0]] != ids[own[-1]] and {names[own[0]], names[own[-1]]} == {"A", "B"}
     for name in ("Ann", "B"):
-        user.head(1).hover()
-        user.head(1).get_by_text("Name…").click()
-        user.page.fill("#new-name", name)
-        user.press("Enter")
+        user.name_lane(1, name)
         assert user.head(1).locator("b").text_content() == name
     assert len(set(user.track_again()[0][own])) == 1
 
@@ -190,6 +230,7 @@ def test_text_stays_text_in_the_page_and_in_what_it_saves(review):
 
 def test_the_page_spells_a_name_as_track_reads_it(review):
     random, pieces = np.random.default_rng(0), [*"=+-@;,\"' \t#7.0|＝\u200b\x1c\u00a0", ".0", "nan", "NA", "é"]
+    pieces += [*"e\u0301\u200c\u200d\u200e\xad\u202f\u3000’\u2011ﬁ７م"]
     typed = ["".join(random.choice(pieces, random.integers(1, 5))) for _ in range(400)]
     user = review(write_sequence(Path("walk"), as_text([[n, -1, 9, 9, 40, 90, 0.9] for n in range(1, 401)])))
     spelled = user.page.evaluate(

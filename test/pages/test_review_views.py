@@ -22,6 +22,7 @@ from review_scenes import (
 )
 from rig_scenes import CORNERS, MATRIX, film, strolls
 from scenes import Scene, along, lanes
+from scipy import ndimage
 from video_scenes import write_video
 
 import lp_tracker as lp
@@ -223,6 +224,41 @@ def test_pictures_keep_to_their_budget_and_the_users_video_fills_in(review, monk
         )
         == frame
     )
+
+
+@pytest.mark.parametrize("with_frames", [False, True])
+def test_no_control_is_cut_off_in_a_narrow_window(review, with_frames):
+    user = review(write_rig(Path("a hall with a long name"), with_frames)[0])
+    user.press("x")
+    assert [user.cut_off(width) for width in (1024, 800)] == [[], []]
+    user.click_lane(1, 0.5)
+    assert [user.cut_off(width) for width in (1024, 800)] == [[], []]
+
+
+def test_with_no_frames_a_card_shows_the_detection_that_it_pins(review):
+    user = review(write_scene(Path("walk"), along(lanes(2, 400) + 2)))
+    assert "--video" in user.text("#caption") and "▼ what the card pins" in user.page.inner_text("#legend")
+    user.click_lane(1, 0.5)
+    portrait = user.portraits()[0]
+    user.click_lane(1, 0.95 if portrait["frame"] < 200 else 0.05)
+    card, seconds = user.page.locator(".card").first, (portrait["frame"] - user.subject()["frame"]) / RATE
+    _, length, _, way = card.locator(".portrait").text_content().split()
+    assert float(length) * (1 if way == "later" else -1) == pytest.approx(seconds, abs=0.5) and abs(seconds) > 7
+
+    user.painted()
+    sketch = np.asarray(Image.open(io.BytesIO(card.locator(".sketch").screenshot())).convert("RGB"))
+    assert ndimage.label(sketch.min(axis=2) > 200, np.ones((3, 3)))[1] == 2  # the ring and the portrait's sign
+    left, top = user.on_stage(portrait["x"] - portrait["width"] / 2, portrait["y"])
+    edge = [(left, top + down) for down in range(9)]
+    assert np.min(user.colours(*edge), axis=1).max() < 150
+    card.hover()
+    assert np.min(user.colours(*edge), axis=1).max() > 200
+
+    card.locator(".portrait").click()
+    assert user.text("#clock").endswith(f"frame {portrait['frame']}") and user.page.is_disabled("#undo")
+    user.press("1")
+    assert "Also pinned: id 1 at" in user.text("#message")
+    assert int(user.save()[0]["frame"]) == portrait["frame"]
 
 
 def with_images(scene):

@@ -8,7 +8,7 @@ import numpy as np
 
 from lp_tracker._base.arrays import BoolArray, FloatArray, IntArray
 from lp_tracker._base.errors import InputError, log
-from lp_tracker._data.detections import Detections
+from lp_tracker._data.detections import Detections, coordinates_of
 from lp_tracker._data.shapes import BOXES, BOXES_3D, shape_of
 from lp_tracker._formats.frames import IMAGE_FOLDER, has_frames, images_in
 from lp_tracker._formats.inputs import kind_of
@@ -42,6 +42,20 @@ def filmed_rows(origin: Origin, detections: Detections) -> BoolArray:
         np.isin(detections.cameras, filmed)
         if filmed and detections.cameras is not None
         else np.ones(len(detections), bool)
+    )
+
+
+def frames_advice(origin: Origin, detections: Detections) -> str:
+    """How a page that has no pictures of this input could get them, if at all."""
+    shape = shape_of(coordinates_of(detections))
+    if shape is BOXES_3D:
+        return ""
+    if kind_of(origin.path) == "bag":
+        return "To see the targets, record the camera's image topic in the bag too."
+    if detections.rig is not None:
+        return "To see the targets, put each camera's video into its folder, and make the page again."
+    return (
+        f"To see the targets, {'' if shape is BOXES else 'if the points are pixels, '}make the page with --video FILE."
     )
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,10 +14,12 @@ from lp_tracker._data.detections import Detections
 from lp_tracker._data.readings import Readings, as_category
 from lp_tracker._data.results import Identity, Progress, Result
 from lp_tracker._formats.pin_table import Pin
+from lp_tracker._formats.pins import pin_tables
 from lp_tracker._pages.document import document
 from lp_tracker._pages.review.album import CLOSE_UP, SAMPLE, Album, Cut
-from lp_tracker._pages.review.films import Origin, film_of, filmed_rows
+from lp_tracker._pages.review.films import Origin, film_of, filmed_rows, frames_advice
 from lp_tracker._pages.review.portraits import MOST_SAMPLES_IN_ALL, filmed_stand_in, samples_of
+from lp_tracker._pages.review.sheet import sheet_of
 from lp_tracker._pages.review.tables import Tables, tables_of
 from lp_tracker._pictures.pen import id_color
 from lp_tracker._pictures.readings import chosen_cue
@@ -39,6 +42,7 @@ class Review(NamedTuple):
     pins: Mapping[int, Pin]
     result: Result
     commands: tuple[str, str]
+    pins_file: Path | None = None  # that took the place of the input's own
 
 
 def review_page(review: Review, progress: Progress) -> bytes:
@@ -59,6 +63,8 @@ def review_page(review: Review, progress: Progress) -> bytes:
         "identities": [_identity(review, number, [places[row] for row in rows]) for number, rows in samples.items()],
         "questions": [places[row] for row in questions],
         "pins": [{"place": places[row], "x": pin.x, "y": pin.y, "name": pin.name} for row, pin in review.pins.items()],
+        "sheet": sheet_of(pin_tables(review.origin.path, detections, review.pins_file, quiet=True), detections, places),
+        "framesAdvice": frames_advice(review.origin, detections),
         "roster": [as_category(entry) for entry in config.roster],
         "mostNames": config.max_identities,
         "longestName": MAX_READING_CHARACTERS,

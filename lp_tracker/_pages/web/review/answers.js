@@ -1,27 +1,28 @@
 // What each kind of answer pins. Each throws a Refusal if the tracker could not keep its pins.
 
 import { data } from "common/embedded.js";
-import { journal, namesIn, take } from "review/journal.js";
+import { journal, namesIn, pinnedAs, take } from "review/journal.js";
 import { freshName, looksFresh, NO_TARGET, Refusal } from "review/names.js";
 import { identityOf } from "review/recording.js";
 import { targetOf } from "review/targets.js";
 
 const pinned = ({ key }, name, more = {}) => [key, { ...journal.pins.get(key), name, ...more }];
 
-/** The target's portrait, and all other pins of its name, under a new one. */
+const respelled = (former, name) => (former === NO_TARGET ? [] : pinnedAs(former).map((each) => pinned(each, name)));
+
+/** The target's portrait, and all other pins of its name, under a new one. Those of a roster's entry stay true. */
 function renamed(target, name) {
-  const own = Array.from(journal.pins).filter(([, pin]) => pin.name === target.name && pin.name !== NO_TARGET);
-  return [...own.map(([key]) => pinned({ key }, name)), pinned(target.portrait, name)];
+  return [...(data.roster.includes(target.name) ? [] : respelled(target.name, name)), pinned(target.portrait, name)];
 }
 
 /**
  * The subject shows these targets, which are one. A name mends only once it is also on a stretch that was right, so
- * their portraits are pinned too. Gives the name.
+ * their portraits are pinned too. Gives the name: the typed one, or else one of theirs.
  */
-export function identify(subject, targets) {
+export function identify(subject, targets, typed) {
   const names = targets.map((target) => target.name).filter((name) => name !== null);
   if (names.includes(NO_TARGET)) throw new Refusal("That identity is pinned as no target.");
-  const name = names.find((each) => !looksFresh(each)) ?? names[0] ?? freshName(namesIn(journal.pins));
+  const name = typed ?? names.find((each) => !looksFresh(each)) ?? names[0] ?? freshName(namesIn(journal.pins));
   const changes = [...targets.flatMap((target) => renamed(target, name)), pinned(subject, name)];
   take({ subject: subject.key, changes });
   return name;
@@ -49,8 +50,12 @@ export function nameAsOther(subject) {
 
 export function rename(target, text) {
   if (text === NO_TARGET) throw new Refusal("To say that it is no target, click its lane and press X.");
-  const isListed = data.roster.includes(target.name); // other pins of a roster's entry stay true
-  take({ subject: target.portrait.key, changes: isListed ? [pinned(target.portrait, text)] : renamed(target, text) });
+  take({ subject: target.portrait.key, changes: renamed(target, text) });
+}
+
+/** Every pin of the former name gets the new one. The subject gets a pin only if it `isAsked` about. */
+export function correct(subject, former, text, isAsked) {
+  take({ subject: subject.key, changes: [...respelled(former, text), ...(isAsked ? [pinned(subject, text)] : [])] });
 }
 
 export const unpin = (subject) => take({ subject: subject.key, changes: [[subject.key, null]] });

@@ -3,7 +3,7 @@
 import { data } from "common/embedded.js";
 import { wholeBounds } from "review/lens.js";
 import { imageOf, stillNear } from "review/pictures.js";
-import { detectionViews } from "review/recording.js";
+import { detectionViews, hasPictures } from "review/recording.js";
 import { videoFrame } from "review/videos.js";
 import { offset, roundAbove, shortened } from "review/words.js";
 
@@ -16,7 +16,8 @@ const lastDrawn = new Map(); // by view; it stands in while the next picture is 
 /** Gives the moment whose targets belong on it, and a caption. Only one canvas at a time `maySeek` in a video. */
 export function drawBackdrop(context, lens, view, time, maySeek = true) {
   const moment = view.momentAt(time);
-  const caption = moment < 0 ? "Nothing was detected at this time." : "";
+  const advice = hasPictures ? "" : data.framesAdvice;
+  const caption = moment < 0 ? "Nothing was detected at this time." : advice;
   context.fillStyle = FLOOR;
   if (!view.isImage) {
     drawGround(context, lens);
@@ -38,7 +39,8 @@ export function drawBackdrop(context, lens, view, time, maySeek = true) {
   context.globalAlpha = isStale ? STALE_OPACITY : 1;
   if (image) context.drawImage(image, ...bounds);
   context.globalAlpha = 1;
-  const staleness = `The picture is from ${offset(still.time - time)}. Shift + ← or → goes to one.`;
+  const remedy = `Shift + ← or → goes to one${view.video ? ", and “Open video” shows all" : ""}`;
+  const staleness = `The picture is from ${offset(still.time - time)}. ${remedy}.`;
   return { moment, caption: caption || (still.moment === moment ? "" : staleness) };
 }
 

@@ -1,7 +1,7 @@
 // The cards of those whom the subject may show.
 
 import { byId, element } from "common/dom.js";
-import { focus, look } from "review/focus.js";
+import { focus, hovering, look, onFocusChange } from "review/focus.js";
 import { cropOf } from "review/pictures.js";
 import { identify } from "review/queue.js";
 import { mainView } from "review/recording.js";
@@ -10,7 +10,12 @@ import { cardsFor, gapTo } from "review/targets.js";
 import { clock, offset, traits, values } from "review/words.js";
 
 let targets = [];
-const marked = new Set(); // those that the next answer will join
+
+const keyOf = ({ identity, portrait }) => identity?.id ?? portrait.key;
+const isMarked = (target) => focus.marked.includes(keyOf(target));
+
+/** Those that the next answer will join. */
+export const markedTargets = () => targets.filter(isMarked);
 
 export function chipOf({ id, color }) {
   const chip = element("span", { className: "chip" }, String(id));
@@ -32,6 +37,20 @@ function whereabouts({ identity, portrait }, subject) {
   return Math.abs(gap) <= mainView.hold / 2 ? "also in this frame" : `seen ${offset(gap)}`;
 }
 
+/** Says when a sketch's portrait is, and goes there. */
+function portraitLink({ portrait }, subject) {
+  const onclick = (event) => {
+    event.stopPropagation();
+    look({ time: portrait.time, view: portrait.view.pictures ? portrait.view : focus.view, isPlaying: false });
+  };
+  const when = portrait.key === subject.key ? "this one" : offset(portrait.time - subject.time);
+  return element(
+    "span",
+    { className: "portrait", title: "Look at the detection that this card pins", onclick },
+    `▼ ${when}`,
+  );
+}
+
 function cardOf(target, index) {
   const { identity, name, percent } = target;
   const crops = samplesOf(target).map(cropOf);
@@ -44,8 +63,7 @@ function cardOf(target, index) {
       className: "card",
       title: [name, identity && traits(identity, true)].filter(Boolean).join("\n"),
       onclick: (event) => choose(index, event.shiftKey),
-      onpointerenter: () => look({ hovered: identity?.id ?? 0 }),
-      onpointerleave: () => look({ hovered: 0 }),
+      ...hovering(target),
     },
     element(
       "span",
@@ -57,17 +75,24 @@ function cardOf(target, index) {
     element("span", { className: "crops" }, ...(crops[0] ? crops : [sketchOf(target, focus.subject)])),
     element("span", { className: "line traits" }, name !== null && element("b", {}, `${name} `), readings),
     element("span", { className: "line faint" }, whereabouts(target, focus.subject)),
+    !crops[0] && portraitLink(target, focus.subject),
   );
+}
+
+function showMarks() {
+  for (const [index, target] of targets.entries()) byId("cards").children[index].ariaPressed = isMarked(target);
 }
 
 export function showCards() {
   targets = focus.subject ? cardsFor(focus.subject) : [];
-  marked.clear();
   byId("cards").replaceChildren(...targets.map(cardOf));
+  byId("legend").hidden = !byId("cards").querySelector(".sketch");
+  showMarks();
 }
 
 /** Answer with a target, and with the marked ones. */
-export const answerWith = (target) => identify([target, ...marked]);
+export const answerWith = (target) =>
+  identify([target, ...markedTargets().filter((each) => keyOf(each) !== keyOf(target))]);
 
 /** Answer with a card, or only mark it. */
 export function choose(index, onlyMarks) {
@@ -77,6 +102,8 @@ export function choose(index, onlyMarks) {
     answerWith(target);
     return;
   }
-  if (!marked.delete(target)) marked.add(target);
-  byId("cards").children[index].ariaPressed = marked.has(target);
+  const others = focus.marked.filter((key) => key !== keyOf(target));
+  look({ marked: isMarked(target) ? others : [...others, keyOf(target)] });
 }
+
+onFocusChange(({ marked }) => marked && showMarks());

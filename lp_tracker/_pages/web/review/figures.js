@@ -3,7 +3,8 @@
 import { data } from "common/embedded.js";
 import { focus } from "review/focus.js";
 import { NO_TARGET } from "review/names.js";
-import { Detection, identityOf } from "review/recording.js";
+import { Detection, identityOf, rowIn } from "review/recording.js";
+import { LONGEST_WAY } from "review/sketch.js";
 import { pinnedName, targetOf } from "review/targets.js";
 import { offset, shortened } from "review/words.js";
 
@@ -97,6 +98,17 @@ function drawGhost(context, lens, view, id, time) {
   drawTag(context, lens, `${id}, ${offset(gap)}`, (bounds[0] + bounds[2]) / 2, bounds[1] - 2, colorOf(id));
 }
 
+/** The portrait that an answer would pin, and its way to or from this time. */
+function drawOffered(context, lens, view, portrait, time) {
+  const row = rowIn(view, portrait);
+  if (row < 0) return;
+  const [{ path, bounds }, gap] = [figureOf(lens, view, row), portrait.time - time];
+  if (portrait.id && Math.abs(gap) <= LONGEST_WAY) drawTrail(context, lens, view, portrait.id, time, -gap);
+  stroke(context, path, MARKED, 2, [5, 4]);
+  const when = Math.abs(gap) < view.period / 2 ? "here" : offset(gap);
+  drawTag(context, lens, `▼ ${when}`, (bounds[0] + bounds[2]) / 2, bounds[3] + 18, MARKED);
+}
+
 /** `isPlain` leaves out all that would hide a picture of the subject. */
 export function drawFigures(context, lens, view, moment, { withStrays = false, isPlain = false }) {
   const [rows, time] = [shownRows(view, moment, withStrays), view.times[moment]];
@@ -121,4 +133,5 @@ export function drawFigures(context, lens, view, moment, { withStrays = false, i
   if (focus.hovered && !figures.some(({ id }) => id === focus.hovered)) {
     drawGhost(context, lens, view, focus.hovered, time ?? focus.time);
   }
+  if (focus.offered && !view.pictures) drawOffered(context, lens, view, focus.offered, time ?? focus.time);
 }

@@ -2,8 +2,11 @@
 
 import { mainView, start } from "review/recording.js";
 
-/** `subject` is the detection that is asked about, and `hovered` the id under the pointer, or 0. */
-export const focus = { time: start, view: mainView, subject: null, hovered: 0, isPlaying: false };
+/** Under the pointer: the `hovered` id, and the portrait that choosing it would pin. */
+export const NOTHING_HOVERED = { hovered: 0, offered: null };
+
+/** `subject` is the detection that is asked about, and `marked` has the keys of the cards that its answer will join. */
+export const focus = { time: start, view: mainView, subject: null, marked: [], isPlaying: false, ...NOTHING_HOVERED };
 const listeners = [];
 
 /** The listener is told the changes. */
@@ -16,5 +19,12 @@ export function look(changes) {
 
 /** A rig with no pictures is best seen from above, unless the user has clicked in a camera's view. */
 export function select(subject, view = subject?.view.pictures ? subject.view : mainView) {
-  look(subject ? { subject, view, time: subject.time, isPlaying: false, hovered: 0 } : { subject });
+  const marked = subject?.key === focus.subject?.key ? focus.marked : [];
+  look({ subject, marked, ...NOTHING_HOVERED, ...(subject && { view, time: subject.time, isPlaying: false }) });
 }
+
+/** An element's handlers, by which pointing at it shows a target. */
+export const hovering = ({ identity, portrait }) => ({
+  onpointerenter: () => look({ hovered: identity?.id ?? 0, offered: portrait }),
+  onpointerleave: () => look(NOTHING_HOVERED),
+});

@@ -4,7 +4,9 @@ const SLACK = 4; // pixels
 
 /** `drag` gets the pixels moved since its last call. Presses that `accepts` does not are left to the browser. */
 export function onPress(target, { click, drag, accepts = () => true }) {
+  let still = null; // the last press, unless it was a drag
   target.addEventListener("pointerdown", (press) => {
+    still = null;
     if (press.button !== 0 || !accepts(press)) return;
     const pressed = new AbortController();
     const listen = (type, listener) => addEventListener(type, listener, { signal: pressed.signal });
@@ -18,9 +20,11 @@ export function onPress(target, { click, drag, accepts = () => true }) {
     listen("pointercancel", () => pressed.abort());
     listen("pointerup", () => {
       pressed.abort();
-      if (last === press) click(press);
+      still = last === press ? press : null;
     });
   });
+  // Only this event knows the second click of a double one, which once.js holds back.
+  target.addEventListener("click", () => still && click(still));
 }
 
 /** The pointer's pixels from an element's top left corner. */

@@ -3,11 +3,14 @@
 import { byId, element } from "common/dom.js";
 import { rename } from "review/answers.js";
 import { answerWith, chipOf, samplesOf } from "review/cards.js";
-import { focus, look, select } from "review/focus.js";
+import { laneClash } from "review/clashes.js";
+import { focus, hovering, select } from "review/focus.js";
 import { attempt, say } from "review/messages.js";
-import { NO_TARGET, spelled } from "review/names.js";
+import { NO_TARGET } from "review/names.js";
+import { confirmClash, meantName } from "review/naming.js";
 import { cropOf } from "review/pictures.js";
 import { isAsking, resume } from "review/queue.js";
+import { sketchOf } from "review/sketch.js";
 import { targetOf } from "review/targets.js";
 import { clock, traits } from "review/words.js";
 
@@ -16,8 +19,11 @@ function askForName(target) {
   byId("renamed").textContent = `Name id ${target.identity.id}`;
   field.value = target.name ?? "";
   fault.textContent = "";
-  const apply = () => {
-    const [name, wasAsking] = [spelled(field.value), isAsking()];
+  byId("renamed-portrait").replaceChildren(cropOf(target.portrait) ?? sketchOf(target, null));
+  byId("renamed-place").textContent = `▼ The name is pinned on its detection at ${clock(target.portrait.time, 1)}.`;
+  const apply = async () => {
+    const [name, wasAsking] = [await meantName(field.value, target.name), isAsking()];
+    if (name !== target.name) await confirmClash(laneClash(target.identity, name));
     rename(target, name);
     say(`Id ${target.identity.id} is pinned as “${name}”.`);
     dialog.close();
@@ -44,8 +50,7 @@ export function headOf(identity) {
     {
       className: "head",
       title: [target.name, traits(identity, true)].filter(Boolean).join("\n"),
-      onpointerenter: () => look({ hovered: identity.id }),
-      onpointerleave: () => look({ hovered: 0 }),
+      ...hovering(target),
     },
     chipOf(identity),
     element(

@@ -2,17 +2,17 @@
 
 import { data } from "common/embedded.js";
 import { keep, recall } from "common/storage.js";
-import { NO_TARGET, Refusal } from "review/names.js";
+import { NO_TARGET, plainText, Refusal } from "review/names.js";
 import { Detection } from "review/recording.js";
 
 const STORE = `review:${data.key}`;
-const earlierPins = data.pins.map(({ place, ...pin }) => [Detection.at(place).key, pin]);
+const earlierPins = data.pins.map(({ place, name }) => [Detection.at(place).key, { name }]);
 
 /**
- * `pins` maps a detection's key to its `name`. An earlier pin also has its `x` and `y`, and one that `stands` for its
- * identity is that identity's portrait. A step has its `subject`, and `changes` (keys with pins or null) or `skips`.
+ * `pins` maps a detection's key to its `name`. One that `stands` for its identity is that identity's portrait.
+ * A step has its `subject`, and `changes` (keys with pins or null) or `skips`. The `undone` can be taken again.
  */
-export const journal = { steps: [], pins: new Map(), skipped: new Set(), isSaved: true, isKept: true };
+export const journal = { steps: [], undone: [], pins: new Map(), skipped: new Set(), isSaved: true, isKept: true };
 const listeners = [];
 export const onJournalChange = (listener) => listeners.push(listener);
 
@@ -21,9 +21,14 @@ const pinnedById = new Map();
 /** The pinned detections that have an id. */
 export const pinnedIn = (id) => pinnedById.get(id) ?? [];
 
+/** The detections that are pinned with a name. */
+export const pinnedAs = (name) =>
+  Array.from(journal.pins).flatMap(([key, pin]) => (pin.name === name ? [Detection.ofKey(key)] : []));
+
 function withChanges(pins, changes) {
   for (const [key, pin] of changes) {
-    if (pin) pins.set(key, pin);
+    if (pin)
+      pins.set(key, { ...pin, name: plainText(pin.name) }); // an earlier release's page may have kept the step
     else pins.delete(key);
   }
   return pins;
@@ -45,13 +50,13 @@ function replay() {
 }
 
 function store(isSaved) {
-  Object.assign(journal, { isSaved, isKept: keep(STORE, { steps: journal.steps, isSaved }) });
+  Object.assign(journal, { isSaved, isKept: keep(STORE, { steps: journal.steps, undone: journal.undone, isSaved }) });
   replay();
 }
 
 function restore() {
-  const { steps = [], isSaved = true } = recall(STORE) ?? {};
-  Object.assign(journal, { steps, isSaved });
+  const { steps = [], undone = [], isSaved = true } = recall(STORE) ?? {};
+  Object.assign(journal, { steps, undone, isSaved });
   replay();
 }
 
@@ -86,15 +91,21 @@ export function take(step) {
     check(withChanges(new Map(journal.pins), step.changes));
   }
   journal.steps.push(step);
+  journal.undone = [];
   store(journal.isSaved && !step.changes);
 }
 
-/** Take back the last step, and give it. */
-export function undo() {
-  const step = journal.steps.pop();
-  store(journal.isSaved && !step?.changes);
+function moveStep(from, to) {
+  const step = from.pop();
+  if (!step) return null;
+  to.push(step);
+  store(journal.isSaved && !step.changes);
   return step;
 }
+
+/** Each gives the step, if there is one. */
+export const undo = () => moveStep(journal.steps, journal.undone);
+export const redo = () => moveStep(journal.undone, journal.steps);
 
 export const markSaved = () => store(true);
 

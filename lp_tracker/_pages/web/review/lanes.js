@@ -6,11 +6,13 @@ import { focus, look, onFocusChange, select } from "review/focus.js";
 import { magnification, onPress, within } from "review/gestures.js";
 import { headOf } from "review/heads.js";
 import { onJournalChange, pinnedIn } from "review/journal.js";
+import { folded } from "review/likeness.js";
+import { plainText } from "review/names.js";
 import { isOpen } from "review/queue.js";
 import { detectionOf, identities, questions } from "review/recording.js";
 import { pan, shareOf, zoom } from "review/span.js";
 import { drawStrip } from "review/strips.js";
-import { targetOf } from "review/targets.js";
+import { pinnedName, targetOf } from "review/targets.js";
 import { traits } from "review/words.js";
 
 const HEIGHT = 38; // pixels
@@ -22,7 +24,11 @@ let listed = identities;
 
 function marksOf({ id }) {
   const open = questions.filter((question) => question.id === id && isOpen(question));
-  return [...open.map((question) => [question, "◆", "#ffc247"]), ...pinnedIn(id).map((pin) => [pin, "▼", "#fff"])];
+  return [
+    ...open.map((question) => [question, "◆", "#ffc247"]),
+    ...pinnedIn(id).map((pin) => [pin, "▼", "#fff"]),
+    ...(focus.offered?.id === id ? [[focus.offered, "▽", "#fff"]] : []),
+  ];
 }
 
 function placeHeads(first, inSight) {
@@ -65,8 +71,9 @@ function rebuild() {
 }
 
 function filter() {
-  const wanted = byId("filter").value.trim().toLowerCase();
-  const text = (identity) => `${targetOf(identity).name ?? ""}\n${traits(identity)}`.toLowerCase();
+  const wanted = folded(plainText(byId("filter").value));
+  const names = (identity) => [targetOf(identity).name, ...pinnedIn(identity.id).map(pinnedName)];
+  const text = (identity) => folded([...names(identity), traits(identity)].join("\n"));
   const hasId = ({ id }) => String(id) === wanted;
   listed = [...identities.filter(hasId), ...identities.filter((each) => !hasId(each) && text(each).includes(wanted))];
   scroller.scrollTop = 0;

@@ -20,7 +20,8 @@ function show() {
   shown["ask-again"] = !subject && questions.some(isSkipped);
   for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;
   const enabled = { name: subject, other: subject, "no-target": subject, skip: subject, unpin: isPinned };
-  for (const [id, isOn] of Object.entries({ ...enabled, undo: journal.steps.length })) byId(id).disabled = !isOn;
+  Object.assign(enabled, { undo: journal.steps.length, redo: journal.undone.length });
+  for (const [id, isOn] of Object.entries(enabled)) byId(id).disabled = !isOn;
   byId("asking").textContent = subject ? "Who is this?" : "Done";
   const position = `question ${questions.indexOf(next) + 1} of ${questions.length}`;
   byId("progress").textContent = subject ? (isAsking ? position : "your choice") : "";
@@ -31,18 +32,13 @@ function show() {
   if (subject) showFacts(subject);
 }
 
-byId("naming").addEventListener("submit", (event) => {
-  event.preventDefault();
-  const [field, steps] = [byId("name"), journal.steps.length];
-  queue.name(field.value);
-  if (journal.steps.length > steps) Object.assign(field, { value: "" }).blur();
-});
 const buttons = {
   other: queue.nameAsOther,
   "no-target": queue.reject,
   skip: queue.skip,
   unpin: queue.unpin,
   undo: queue.takeBack,
+  redo: queue.takeAgain,
   resume: queue.resume,
   "ask-again": queue.askAgain,
 };

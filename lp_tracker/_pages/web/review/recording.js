@@ -8,6 +8,7 @@ const DAY = 86400; // seconds; a later start is a stamp, which means nothing to 
 
 export const views = await Promise.all(data.views.map(View.of));
 export const [mainView] = views; // it holds every identity
+export const hasPictures = views.some((view) => view.pictures);
 export const detectionViews = views.filter((view) => view.hasDetections);
 
 /** A row of a view that can be pinned. */
@@ -33,6 +34,12 @@ export class Detection {
   isBeside(other) {
     return this.view === other.view && this.moment === other.moment && this.row !== other.row;
   }
+}
+
+/** A detection's row in a view, or -1. On a rig's ground, that is the row of its track. */
+export function rowIn(view, { view: own, row, id, time }) {
+  if (view === own) return row;
+  return id && !view.hasDetections ? view.nearestRow(id, time) : -1;
 }
 
 const lengthOf = (id) => mainView.rowsOf(id).reduce((first, end) => end - first);

@@ -14,14 +14,26 @@ function cell(text) {
   return /[",;\t|]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-/** The earlier pins come first, at their own points. */
+function lineOf(key, { x, y }, notes) {
+  const { view, frame } = Detection.ofKey(key);
+  const texts = [journal.pins.get(key).name, ...(data.rig ? [view.camera] : []), ...notes];
+  return [frame, x, y, ...texts.map(cell)].join(",");
+}
+
+/** The earlier files' lines come first, with their own points, notes and comments. */
 function pinsText() {
-  const lines = Array.from(journal.pins, ([key, pin]) => {
-    const { view, row, frame } = Detection.ofKey(key);
-    const { x, y } = "x" in pin ? pin : view.placeOf(row);
-    return [frame, x, y, cell(pin.name), ...(data.rig ? [cell(view.camera)] : [])].join(",");
+  const [{ heading, columns, lines }, written] = [data.sheet, new Set()];
+  const earlier = lines.flatMap((line) => {
+    if (typeof line === "string") return [line];
+    const { key } = Detection.at(line.place);
+    written.add(key);
+    return journal.pins.has(key) ? [lineOf(key, line, line.notes)] : [];
   });
-  return [`frame,x,y,name${data.rig ? ",camera" : ""}`, ...lines, ""].join("\n");
+  const added = Array.from(journal.pins.keys(), Detection.ofKey)
+    .filter(({ key }) => !written.has(key))
+    .map(({ key, view, row }) => lineOf(key, view.placeOf(row), Array(columns.length).fill("")));
+  const header = ["frame", "x", "y", "name", ...(data.rig ? ["camera"] : []), ...columns.map(cell)].join(",");
+  return [...heading, header, ...earlier, ...added, ""].join("\n");
 }
 
 export function save() {
