@@ -56,7 +56,9 @@ def read_pin_table(path: Path, quiet: bool = False) -> PinTable:
         return PinTable([], [], heading, {})
     further = [position for position in range(layout.width) if position not in layout.columns.values()]
     rows, notes, comments = {}, {}, {}
-    for number, line in filled[len(above) + 1 :]:
+    with blamed_on(path):
+        below = list(_whole_rows(filled[len(above) + 1 :], layout))
+    for number, line in below:
         with blamed_on(path, number):
             if values := _values_of(line, layout):
                 rows[number] = _by_role(values, line, layout)
@@ -138,6 +140,19 @@ def _check_is_title(path: Path, above: list[tuple[int, str, Layout]], layout: La
 
 def _has_numbers(values: list[str], layout: Layout) -> bool:
     return all(layout.columns[role] < len(values) and is_number(values[layout.columns[role]]) for role in _NUMBERS)
+
+
+def _whole_rows(lines: list[tuple[int, str]], layout: Layout) -> Iterator[tuple[int, str]]:
+    """A spreadsheet's cell may hold line breaks, which become spaces. Stray quotes must not make two pins one."""
+    odd_quotes = [index for index, (_, line) in enumerate(lines) if line.count('"') % 2]
+    closing, start = dict(itertools.pairwise(odd_quotes)), 0
+    while start < len(lines):
+        number, line = lines[start]
+        parts = [text for _, text in lines[start : closing.get(start, start) + 1]]
+        if is_comment(line) or sum(_has_numbers(split_row(part, layout.separator), layout) for part in parts) > 1:
+            parts = [line]
+        yield number, " ".join(parts)
+        start += len(parts)
 
 
 def _values_of(line: str, layout: Layout) -> list[str] | None:

@@ -40,6 +40,8 @@ def rig(tmp_path):
         'Name,Note,Y (px),X (px),Frame No.,width\nZoë,"late, blurred",100,320,2.0,5\n',
         "sep=,\nPins of the final\n\nframe,x,y,name,\n# checked twice\n2,320,100, Zoë ,\n",
         "# each has a frame x y and name\n# frame x y name\n2 320 100 Zoë\n",
+        'frame,x,y,name,note\n2,320,100,Zoë,"late,\n\n# and ""blurred""\ntoo"\n',
+        'note,frame,x,y,name\n"late\ntoo",2,320,100,Zoë\n',
         ",frame,x,y,name,camera\n0,2,320,100,Zoë,\n",
         f"{HEADER}2,320,100,Zoë\n{HEADER}2,320,100,Zoë\n2,325,90,Zoë\n",
     ],
@@ -54,6 +56,10 @@ def test_files_as_people_save_them(pins_of, content):
 )
 def test_names_stay_text(pins_of, cell, name):
     assert pins_of(f"{HEADER}1,120,100,{cell}\n")[0] == pins_of(f"name,frame,x,y\n{cell},1,120,100\n")[0] == name
+
+
+def test_a_stray_quote_swallows_no_pin(pins_of):
+    assert pins_of(f'{HEADER}1,120,100,Ann 5"\n1,320,100,Bo 6"\n')[:2] == ['Ann 5"', 'Bo 6"']
 
 
 def test_names_that_look_alike_are_one(pins_of):
