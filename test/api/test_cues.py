@@ -176,6 +176,6 @@ def test_settings_can_silence_a_cue(mode):
 
 def test_settings_that_cannot_apply_are_pointed_out(caplog):
     along(lanes()).track(roster=["7"], cue_weights={"team": 2})
-    assert [record.args for record in caplog.records] == [("number",), ("team",)]
+    assert [message.split("'")[1] for message in caplog.messages] == ["team", "number"]
     with pytest.raises(lp.InputError, match="roster has 2"):
         lp.Config(roster=["7", "9"], max_identities=1)

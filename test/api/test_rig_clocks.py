@@ -137,4 +137,4 @@ def test_one_camera_has_nothing_to_align(hall, caplog):
     alone.rig = rig_of({"sw": CORNERS["sw"]})
     for detections in (alone, alone[:0], lp.Detections(alone.times, alone.boxes)):
         assert content_of(lp.track(detections, ALIGN)) == content_of(lp.track(detections))
-    assert not caplog.messages
+    assert caplog.messages == [f"align_clocks has no effect {why}" for why in ("with a single camera", "without a rig")]
