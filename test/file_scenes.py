@@ -71,10 +71,10 @@ def files_in(folder):
 
 def remove_records(folder):
     """The first release wrote none."""
-    for record in folder.rglob(".*.run.json"):
+    for record in folder.rglob(".*run.json"):
         record.unlink()
 
 
 def results_in(folder):
     """Without the records of what they were made from."""
-    return {name: content for name, content in files_in(folder).items() if not name.endswith(".run.json")}
+    return {name: content for name, content in files_in(folder).items() if not name.endswith("run.json")}

@@ -19,6 +19,7 @@ from lp_tracker._pictures.files import png_bytes
 NAME = "match"
 PICTURE = "demo.png"
 MINUTES = 10
+_RECORD_FILE = ".demo-run.json"
 
 
 @click.command()
@@ -43,7 +44,7 @@ def command(output: Path, seed: int) -> None:
 def _save(folder: Path, scene: dict[str, bytes], results: dict[str, bytes]) -> None:
     """The results have a record of their own, so that `track` may replace them."""
     is_demo = all((folder / name).is_file() for name in (*scene, *results))
-    of_scene, of_results = RunRecord(folder, PICTURE, lambda path: is_demo), record_of_results(folder, NAME)
+    of_scene, of_results = RunRecord(folder, _RECORD_FILE, lambda path: is_demo), record_of_results(folder, NAME)
     of_scene.check(scene)
     of_results.check(results)
     if of_results.exists:

@@ -1,6 +1,7 @@
 """The work on one input. It writes nothing, so it runs alike in this process, in another, or on a cluster."""
 
 import contextlib
+import functools
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -79,6 +80,7 @@ def guarded(job: Job, work: Callable[[Job], Outcome], aloud: bool) -> Outcome:
     """Whatever `work` logs or raises names the job's input, and ends no other job."""
     messages: list[tuple[str, str]] = []
 
+    @functools.cache  # each once, though a file may be read for its digest too
     def receive(kind: str, message: str) -> None:
         if aloud:
             tell(kind, about(job, message))

@@ -23,6 +23,7 @@ from lp_tracker._settings.tuned.detection import UNSURE_SCORE
 
 BOXES_FILE, TIMES_FILE = DETECTIONS_FILE.as_posix(), "times.txt"
 _FILES = (BOXES_FILE, SEQINFO_FILE, TIMES_FILE)
+_RECORD_FILE = ".run.json"  # which no result's record is called
 _HEADER = b"frame,id,left,top,width,height,score,class\n"
 _ROW = b"%d,-1,%.2f,%.2f,%.2f,%.2f,%.6g,%b\n"
 _FRAME_AND_CLASS = re.compile(rb"^(\d{1,12}),(?:[^,\n]*,){6}(.*)$", re.MULTILINE)
@@ -39,7 +40,7 @@ class VideoFolder:
         if os.path.lexists(path) and not path.is_dir():
             raise error_at(path, None, "is a file, where the video's sequence folder would go; choose another -o")
         self._path, self._frame_rate = path, frame_rate
-        self._record = RunRecord(path, "sequence", looks_ours=lambda file: True)
+        self._record = RunRecord(path, _RECORD_FILE, looks_ours=lambda file: True)
         for name in () if self._record.exists or (path / STORE_FILE).exists() else (*_FILES, RIG_FILE):
             if os.path.lexists(path / name):
                 raise error_at(path, None, f"has a {name} that did not come from a video's detector; choose another -o")

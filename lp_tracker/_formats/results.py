@@ -36,7 +36,7 @@ def record_of_results(folder: Path, name: str) -> RunRecord:
 
     identities = folder / (name + IDENTITIES_SUFFIX)  # other trackers write the same tracks, but not this
     has_identities = identities.is_file() and _starts_with(identities, _IDENTITIES_START)
-    return RunRecord(folder, name, looks_ours)
+    return RunRecord(folder, f".{name}.run.json", looks_ours)
 
 
 def _starts_with(path: Path, start: re.Pattern[bytes]) -> bool:

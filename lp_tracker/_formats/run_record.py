@@ -16,7 +16,7 @@ VERSION = 1
 
 
 class RunRecord:
-    """The files of one name in a folder, as the hidden file `.<name>.run.json` lists them.
+    """Some files of a folder, as the hidden file `name` in it lists them.
 
     Args:
         looks_ours: Asked of a file only where there is no record, as in a folder of the first release. Since such
@@ -28,7 +28,7 @@ class RunRecord:
     """
 
     def __init__(self, folder: Path, name: str, looks_ours: Callable[[Path], bool] = lambda path: False) -> None:
-        self.folder, self._name, self._looks_ours = folder, f".{name}.run.json", looks_ours
+        self.folder, self._name, self._looks_ours = folder, name, looks_ours
         record = _read(folder / self._name)
         self.exists = record is not None
         self.origin, self.digests = record or ("", {})

@@ -140,21 +140,21 @@ def strike(event, _, steps=itertools.count()):
         os._exit(9)
 
 sys.addaudithook(strike)
-RunRecord(Path("out"), "a").save(dict.fromkeys(["a.txt", "a.ids", "a/new.txt"], b"second"), "second")
+RunRecord(Path("out"), ".run.json").save(dict.fromkeys(["a.txt", "a.ids", "a/new.txt"], b"second"), "second")
 """
 
 
 def test_a_run_that_is_killed_at_any_step_leaves_files_of_one_run_and_the_next_goes_on():
     first = dict.fromkeys(["a.txt", "a.ids", "a.table", "a/old.txt"], b"first")
     for step in itertools.count():
-        RunRecord(OUT, "a").save(first, "first")
+        RunRecord(OUT, ".run.json").save(first, "first")
         assert {name for name in results_in(OUT) if ".partial" not in name} == set(first)
         if not (status := subprocess.run([sys.executable, "-c", KILLED_AT_A_STEP, str(step)]).returncode):
             break
         left = {name: content for name, content in results_in(OUT).items() if ".partial" not in name}
         assert status == 9 and len(set(left.values())) <= 1
         assert "a.txt" not in left or len(left) == {b"first": 4, b"second": 3}[left["a.txt"]]
-        assert not (record := RunRecord(OUT, "a")).is_whole() or set(left.values()) == {record.origin.encode()}
+        assert not (record := RunRecord(OUT, ".run.json")).is_whole() or set(left.values()) == {record.origin.encode()}
     assert step >= 8
 
 
@@ -255,3 +255,9 @@ def test_the_demo_shares_its_folder_with_track_and_with_the_user(monkeypatch):
     assert run("demo", "-o", OUT).status == 2 and files_in(OUT) == first | {"match/det/det.txt": edited}
     own = files_in(write_sequence(Path("own/match"), np.ones((1, 7))).parent)
     assert run("demo", "-o", "own").status == 2 and files_in(Path("own")) == own
+
+
+def test_a_file_that_is_read_twice_is_warned_of_once():
+    write(Path("clip/seqinfo.ini"), "[Sequence]\nname=café\nframeRate=25\n".encode("cp1252"))
+    status, _, (warning,) = track()
+    assert status == 0 and "is not UTF-8" in warning

@@ -322,3 +322,10 @@ def test_saved_detections_and_results_serve_any_device(uninstall):
     uninstall()
     assert "skipping 1 of 1" in run("track", "clip.mp4", "-o", "out", "--device", "cpu", "--resume").messages[-1]
     assert "--device has no effect" in run("track", "out/clip", "-o", "out", "--device", "mps").messages[0]
+
+
+def test_tracks_may_lie_in_the_videos_own_folder(tmp_path, clip):
+    run("track", clip.rename("sequence.mp4"), "-o", "out")
+    before = files_in(tmp_path / "out/sequence")
+    assert run("track", "out/sequence", "-o", "out/sequence") == (0, "", [])
+    assert files_in(tmp_path / "out/sequence").items() > before.items()
