@@ -20,8 +20,9 @@ if __name__ == "__main__":
         for name in ("north", "south"):
             user.go_to(name)
             user.mark(pixels_of(VIEWS[name], MARKS[name][:6]).round(), MARKS[name][:6])
+        user.press("Plan + 3 m")
         user.page.select_option("#picture", index=1)
-        user.page.mouse.move(*user.spot("image", pixels_of(VIEWS["south"], [(14, 15)])[0]))
+        user.page.mouse.move(*user.spot("image", pixels_of(VIEWS["south"], [(14, 9.3)])[0]))
         user.page.wait_for_timeout(500)
         shot = Image.open(io.BytesIO(user.page.screenshot()))
     shot.quantize(256, Image.Quantize.FASTOCTREE).save(Path(__file__).parents[2] / "docs/calibrate.png", optimize=True)

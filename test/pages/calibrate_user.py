@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+from downloads import download
 from PIL import Image
 
 from lp_tracker._cli.main import main
@@ -67,6 +68,10 @@ class User:
             self.page.keyboard.type(str(value))
             self.page.keyboard.press(key)
 
+    def reload(self):
+        self.page.reload()
+        self.page.wait_for_selector("body[data-ready]")
+
     def choose_plan(self, kind):
         self.page.select_option("#plan-kind", kind)
 
@@ -81,12 +86,14 @@ class User:
         self.page.press(field, "Enter")
 
     def save(self, path, *buttons):
-        with self.page.expect_download() as download:
+        def start():
             self.page.keyboard.press("Control+s")
             for button in buttons:
                 self.press(button)
-        assert download.value.suggested_filename == "rig.yaml"
-        download.value.save_as(path)
+
+        name, content = download(self.page, start)
+        assert name == "rig.yaml"
+        path.write_bytes(content)
         return path
 
     def open(self, path, *buttons):

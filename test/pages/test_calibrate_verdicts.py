@@ -232,3 +232,13 @@ def test_a_new_camera_must_agree_with_a_mirrored_rig(start, form, tmp_path):
 def test_a_mirrored_homography_among_others_gets_a_warning(start, tmp_path):
     cameras = {"south": entry_of("south"), "north": entry_of("north", MIRROR)}
     assert start(write_rig(tmp_path, cameras)).statuses == ["unchecked", "doubtful"]
+
+
+def test_typed_marks_are_checked_as_far_as_the_area_reaches(user):
+    user.choose_plan("coordinates")
+    points = [(0, 0), (3, 0), (6, 0), (0, 6), (3, 6), (6, 6), (2, 3)]
+    for pixel, point in zip(pixels_of(WHOLE_COURT, points), points, strict=True):
+        user.type_mark(pixel, point)
+    assert user.statuses == ["good"]
+    user.enter("#area", "0, 0, 28, 15")
+    assert user.statuses == ["unchecked"] and "hardly fix the floor around (28, " in user.messages

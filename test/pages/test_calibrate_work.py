@@ -129,8 +129,7 @@ def test_two_tabs_hold_one_work(user, start, south):
     other.mark(PIXELS[2:3], POINTS[2:3])
     wait_for_marks(user, 3)
     user.mark(PIXELS[3:4], POINTS[3:4])
-    user.page.reload()
-    user.page.wait_for_selector("body[data-ready]")
+    user.reload()
     assert user.marks[:, 2:].tolist() == POINTS[:4].tolist()
 
 

@@ -1,7 +1,7 @@
 // What is wrong with a camera, in plain words. A message has a `level`, a `text` and perhaps `actions`, by label.
 // The level "unchecked" says that nothing is known to be wrong, but that an error could hide.
 
-import { areaOf, isInArea } from "calibrate/area.js";
+import { areaHolding, areaOf, isInArea, latticeIn } from "calibrate/area.js";
 import { calibrationOf, ENOUGH_MARKS, isWhole } from "calibrate/calibration.js";
 import { adoptPictureSize } from "calibrate/edits.js";
 import { flatness } from "calibrate/homography.js";
@@ -30,7 +30,7 @@ const run = (camera, ...checks) =>
 
 function adviceOnMarks(camera) {
   const calibration = calibrationOf(camera);
-  const floor = JSON.stringify([state.work.plan, areaOf(state.work), state.work.plan.size ? [] : groundPoints()]);
+  const floor = JSON.stringify([state.work.plan, trackedArea()]);
   if (ofOwnMarks.get(calibration)?.floor !== floor) {
     ofOwnMarks.set(calibration, { floor, advice: run(camera, refusal, repeats, agreement, nearlyFlat) });
   }
@@ -53,8 +53,9 @@ export const isUnchecked = (camera) => hasAdvice(camera, "unchecked");
 /** "good" only for whole marks that check each other. The page cannot check a pose or a homography. */
 export function statusOf(camera) {
   if (!isUsable(camera)) return "unfinished";
-  if (hasWarning(camera)) return "doubtful";
-  return calibrationOf(camera).fault || isUnchecked(camera) || !camera.marks.every(isWhole) ? "unchecked" : "good";
+  const gravest = adviceOn(camera)[0]?.level;
+  if (["error", "warning"].includes(gravest)) return "doubtful";
+  return calibrationOf(camera).fault || gravest === "unchecked" || !camera.marks.every(isWhole) ? "unchecked" : "good";
 }
 
 function refusal(camera, calibration, marks) {
@@ -98,11 +99,14 @@ function agreement(camera, calibration, marks) {
 
 /** The spots in the picture where people will be tracked, as far as the page knows them. */
 function floorInView({ view, size }) {
-  const area = areaOf(state.work);
-  const spots = state.work.plan.size || area ? planDrawing().marks : groundPoints();
+  const area = trackedArea();
+  const spots = state.work.plan.size ? planDrawing().marks : latticeIn(area);
   const isInPicture = (pixel) => pixel && isInArea([0, 0, ...size], pixel);
   return spots.filter((spot) => (!area || isInArea(area, spot)) && isInPicture(view.pixelAt(spot)));
 }
+
+/** Typed coordinates with no area tell only that the floor reaches as far as any camera's marks. */
+const trackedArea = () => areaOf(state.work) ?? (state.work.plan.size ? null : areaHolding(groundPoints()));
 
 function blame(camera, calibration, marks) {
   const { suspects, within } = suspectsAmong(marks, calibration);

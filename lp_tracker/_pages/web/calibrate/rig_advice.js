@@ -27,11 +27,13 @@ function doubt(topic, text, actions) {
 
 /** Cameras must agree. Those of the rig file have the say, else most do; a lone new one has nothing to agree with. */
 function isRigMirrored() {
-  const placed = state.work.cameras.filter((camera) => calibrationOf(camera).view);
-  const opened = placed.filter((camera) => calibrationOf(camera).fault || camera.marks.some(isFromFile));
+  const placed = state.work.cameras
+    .map((camera) => ({ ...camera, ...calibrationOf(camera) }))
+    .filter(({ view }) => view);
+  const opened = placed.filter(({ fault, marks }) => fault || marks.some(isFromFile));
   if (!opened.length && placed.length < 2) return false;
   const voters = opened.length ? opened : placed;
-  return 2 * voters.filter((camera) => calibrationOf(camera).view.isMirrored).length > voters.length;
+  return 2 * voters.filter(({ view }) => view.isMirrored).length > voters.length;
 }
 
 function mirroring(_, { fault, view }) {
