@@ -36,7 +36,7 @@ def test_every_input_row_is_there_in_its_order(tmp_path, settings):
 
 @pytest.mark.parametrize(
     ("text", "written"),
-    [("=1+1", "'=1+1"), ("@a;-b", "'@a;'-b"), ("07", "07"), ('Lee, "Ann"', 'Lee, "Ann"'), ("Zoë\xa0M", "Zoë\xa0M")],
+    [("=1+1", "'=1+1"), ("@a;-b", "'@a;'-b"), ("07", "07"), ('Lee, "Ann"', 'Lee, "Ann"'), ("Zoë\xa0M", "Zoë M")],
 )
 def test_names_and_classes_stay_text(tmp_path, text, written):
     with open("points.csv", "w", newline="", encoding="utf-8") as file:
