@@ -8,6 +8,7 @@ from lp_tracker._base.limits import MAX_FRAME_NUMBER
 from lp_tracker._cli.console import progress_bar
 from lp_tracker._cli.options import PATH
 from lp_tracker._formats.output import write_files
+from lp_tracker._formats.sealed_files import replacing
 from lp_tracker._pages.calibrate.page import calibration_page, opened_rig
 from lp_tracker._pages.calibrate.sources import find_sources
 from lp_tracker._pages.calibrate.stills import stills_of
@@ -37,5 +38,7 @@ def command(inputs: tuple[Path, ...], output: Path, rig_file: Path | None, frame
         for source in sources:
             stills.append(stills_of(source, frame))
             progress(len(stills) / len(sources))
-    write_files(output.parent, {output.name: calibration_page(sources, stills, rig)})
+    page = calibration_page(sources, stills, rig)
+    with replacing(output):
+        write_files(output.parent, {output.name: page})
     click.echo(f"Open {click.format_filename(output)} in a browser, click the marks, and save rig.yaml.")

@@ -1,4 +1,4 @@
-"""Pages, pictures and videos. Each is passed on as one file, so it holds its own record: a digest of the rest of it."""
+"""Outputs that are passed on as one file, such as pages and videos. Each holds its own record: a digest of the rest."""
 
 import contextlib
 import shutil
@@ -11,6 +11,7 @@ from lp_tracker._base.errors import log
 from lp_tracker._formats.output import backup_path, digest_of
 
 _PNG_END = b"\0\0\0\0IEND\xaeB`\x82"
+_REWRITTEN_BYTES = {".png": len(_PNG_END), ".pklz": 2}  # at the end; a ZIP's last two are its comment's length
 _ANY_DIGEST = digest_of([])
 
 
@@ -28,7 +29,7 @@ def replacing(path: Path) -> Iterator[None]:
             backup.unlink(missing_ok=True)
         elif is_users:
             log.warning("%s: may be your own or edited, so it is kept as %s", path, backup.name)
-    length = path.stat().st_size - (len(_PNG_END) if path.suffix.lower() == ".png" else 0)
+    length = path.stat().st_size - _REWRITTEN_BYTES.get(path.suffix.lower(), 0)
     seal = _seal(path, digest_of([path], length))
     with path.open("r+b") as file:
         file.seek(length)
@@ -53,5 +54,7 @@ def _seal(path: Path, digest: str) -> bytes:
             return struct.pack(">I", 8 + len(text)) + b"free" + text
         case ".webm":
             return bytes([0xEC, 0x80 | len(text)]) + text  # EBML's Void
+        case ".pklz":
+            return struct.pack("<H", len(text)) + text
         case _:
             return b"<!-- %b -->\n" % text

@@ -9,6 +9,7 @@ import click
 from lp_tracker._base.errors import InputError
 from lp_tracker._cli.console import BAD_INPUT, FAILED, INTERRUPTED, describe, messages_to, say, tell
 from lp_tracker._cli.options import PATH, config_from, setting_option
+from lp_tracker._formats.sealed_files import replacing
 from lp_tracker._formats.text import blamed_on, checked_size
 from lp_tracker.plugins._shared import assume_frame_rate
 from lp_tracker.plugins._tracklab_archive import Video, read_videos, write_videos
@@ -41,7 +42,8 @@ def _command(
     checked_size(state, sys.maxsize)  # an ordinary file of any size, since one video is read at a time
     if output.exists() and output.samefile(state):
         raise InputError(f"{output}: is the input; give another file to write")
-    write_videos(output, _tracked(state, tracker, config.frame_rate or assume_frame_rate("give --fps")))
+    with replacing(output):
+        write_videos(output, _tracked(state, tracker, config.frame_rate or assume_frame_rate("give --fps")))
 
 
 def _tracked(state: Path, tracker: TableTracker, frame_rate: float) -> Iterator[Video]:

@@ -193,3 +193,11 @@ def test_help_loads_nothing_heavy():
     lines = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.splitlines()
     assert "FRAME_OR_VIDEO..." in lines[0]
     assert not {"numba", "scipy", "av", "PIL"} & set(lines[-1].split())
+
+
+def test_a_page_of_the_users_is_kept_and_our_own_is_replaced():
+    Path("page.html").write_text("mine")
+    for name in ("west.png", "east.png"):
+        Image.fromarray(FLOOR).save(name)
+        assert main(["calibrate", name, "-o", "page.html"]) == 0
+    assert [path.read_text() for path in Path().glob("*.bak*")] == ["mine"]

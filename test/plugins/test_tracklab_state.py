@@ -44,6 +44,15 @@ def track(tmp_path):
     return tracked
 
 
+def test_a_state_of_the_users_at_the_output_is_kept_and_our_own_is_replaced(track, tmp_path):
+    table = table_of(film(range(1, 20), walkers))
+    own = save(tmp_path / "out.pklz", table).read_bytes()
+    assert len(track(table)) == len(table) and len(track(table[:5])) == 5
+    assert [path.read_bytes() for path in tmp_path.glob("*.bak*")] == [own]
+    with zipfile.ZipFile(tmp_path / "out.pklz") as archive:
+        assert archive.comment.startswith(b"lp-tracker")
+
+
 def ids_of_hidden(table):
     return table.loc[table["who"] == "hidden", "track_id"].nunique()
 
