@@ -90,7 +90,7 @@ def test_fitted_values_and_explanations_are_those_of_the_result(sequence):
         ("clip.1 --explain 1:1 1:4", "that frame has 3 detections"),
         ("clip.1 --explain 1 2", "FRAME:N"),
         ("clip.1 Clip.1.dat", "clip.1 and Clip.1.dat would both write"),
-        ("...mcap", "has no name to give its outputs"),
+        ("...", "has no name to give its outputs"),
         ("clip.1 -o bad.txt/out", "bad.txt is not a folder"),
         ("clip.1/det/det.txt -o clip.1/det", "would replace the input"),
     ],
