@@ -135,7 +135,7 @@ class Identities(Struct):
         """Room to found `new` more, which first take the places of those that were dropped."""
         if not self.has_room(new):
             self.taken = int(self.all["used"].sum())
-            self.capacity.reserve(2 * self.taken + new)
+            self.capacity.reserve(self.taken + self.taken // 8 + new, spare=self.taken)  # so that counting is rare
 
 
 @inner
