@@ -72,3 +72,18 @@ def review(open_page, tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     return lambda *arguments, **options: Reviewer(open_page(make_page(*arguments, **options)))
+
+
+@pytest.fixture
+def start(open_page, tmp_path):
+    """Makes the calibration page of some inputs and opens it."""
+    from calibrate_user import starter
+
+    return starter(open_page, tmp_path)
+
+
+@pytest.fixture
+def south(tmp_path):
+    from calibrate_user import write_image
+
+    return write_image(tmp_path / "south.png")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from calibrate_scenes import MARKS, VIEWS, pixels_of
-from calibrate_user import starter, write_image
+from calibrate_user import write_image
 from video_scenes import greys, write_video
 
 from lp_tracker import InputError
@@ -91,16 +91,6 @@ def meaning(path):
         if "points" in camera:
             camera["points"] = as_point_pairs(camera["points"]).tolist()
     return entries, cameras
-
-
-@pytest.fixture
-def start(open_page, tmp_path):
-    return starter(open_page, tmp_path)
-
-
-@pytest.fixture
-def south(tmp_path):
-    return write_image(tmp_path / "south.png")
 
 
 def write_rig(folder, **entry):

@@ -7,7 +7,7 @@ import pytest
 import yaml
 from calibrate_scenes import MARKS, VIEWS, pixels_of
 from calibrate_trials import SLIP, tally
-from calibrate_user import starter, write_image
+from calibrate_user import write_image
 from rig_scenes import SIZE, View
 from video_scenes import greys, write_video
 
@@ -16,11 +16,6 @@ from lp_tracker._formats.rig_file import read_rig_entries, read_rig_file
 WHOLE_COURT = View((12, -20, 14), (14, 6))
 HALFWAY = np.array([(0, 0), (28, 0), (28, 15), (0, 15), (14, 0), (14, 15)], float)
 MIRROR = np.array([[1, 0, 0], [0, -1, 15], [0, 0, 1]])
-
-
-@pytest.fixture
-def start(open_page, tmp_path):
-    return starter(open_page, tmp_path)
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from calibrate_scenes import MARKS, VIEWS, pixels_of
-from calibrate_user import starter, write_image
+from calibrate_user import write_image
 from video_scenes import greys, write_video
 
 from lp_tracker._formats.rig_file import read_rig_file
@@ -15,16 +15,6 @@ LONG_NAMES = [
     for side in ("north", "south", "east")
     for number in range(1, 5)
 ]
-
-
-@pytest.fixture
-def start(open_page, tmp_path):
-    return starter(open_page, tmp_path)
-
-
-@pytest.fixture
-def south(tmp_path):
-    return write_image(tmp_path / "south.png")
 
 
 @pytest.fixture
